@@ -1,0 +1,17 @@
+// Package stream derives independent random streams from a run's seed, so that drawing more for one
+// purpose never changes what another gets: two protocols given one seed meet the same placement,
+// motion and traffic.
+package stream
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math/rand/v2"
+)
+
+// New returns the stream for a purpose, such as "motion", and a node or flow number.
+func New(seed uint64, purpose string, index int) *rand.Rand {
+	key := sha256.Sum256(fmt.Appendf(nil, "%d %s %d", seed, purpose, index))
+	return rand.New(rand.NewPCG(binary.BigEndian.Uint64(key[:]), binary.BigEndian.Uint64(key[8:])))
+}

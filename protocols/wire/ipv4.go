@@ -1,0 +1,123 @@
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"math/bits"
+)
+
+const (
+	ipv4Len  = 20
+	udpLen   = 8
+	protoUDP = 17
+)
+
+var (
+	errIPv4Header   = errors.New("not a whole IPv4 header")
+	errIPv4Length   = errors.New("IPv4 length does not fit the frame")
+	errIPv4Checksum = errors.New("bad IPv4 header checksum")
+	errNotUDP       = errors.New("not a whole UDP datagram")
+	errUDPChecksum  = errors.New("bad UDP checksum")
+)
+
+// IPv4 is a whole packet with a sound header.
+type IPv4 []byte
+
+// ParseIPv4 checks a packet's header and cuts off any padding. It accepts a checksum of zero,
+// which is what ns-3 writes unless told otherwise.
+func ParseIPv4(b []byte) (IPv4, error) {
+	if len(b) < ipv4Len || b[0]>>4 != 4 {
+		return nil, errIPv4Header
+	}
+	header, total := IPv4(b).headerLen(), int(binary.BigEndian.Uint16(b[2:]))
+	if header < ipv4Len || total < header || total > len(b) {
+		return nil, errIPv4Length
+	}
+	if binary.BigEndian.Uint16(b[10:]) != 0 && checksum(b[:header], 0) != 0 {
+		return nil, errIPv4Checksum
+	}
+	return b[:total:total], nil
+}
+
+// NewUDP returns a packet that carries a copy of payload from and to the given UDP port.
+func NewUDP(src, dst Addr, id uint16, ttl uint8, port uint16, payload []byte) IPv4 {
+	p := make(IPv4, ipv4Len+udpLen, ipv4Len+udpLen+len(payload))
+	p = append(p, payload...)
+	p[0], p[9] = 0x45, protoUDP
+	binary.BigEndian.PutUint16(p[2:], uint16(len(p)))
+	binary.BigEndian.PutUint16(p[4:], id)
+	binary.BigEndian.PutUint32(p[12:], uint32(src))
+	binary.BigEndian.PutUint32(p[16:], uint32(dst))
+	p.SetTTL(ttl)
+
+	udp := p[ipv4Len:]
+	binary.BigEndian.PutUint16(udp[0:], port)
+	binary.BigEndian.PutUint16(udp[2:], port)
+	binary.BigEndian.PutUint16(udp[4:], uint16(len(udp)))
+	sum := p.udpChecksum(udp)
+	if sum == 0 {
+		sum = 0xffff // zero would mean "no checksum"
+	}
+	binary.BigEndian.PutUint16(udp[6:], sum)
+	return p
+}
+
+func (p IPv4) headerLen() int { return int(p[0]&0xf) * 4 }
+
+// Src returns the source address.
+func (p IPv4) Src() Addr { return Addr(binary.BigEndian.Uint32(p[12:])) }
+
+// Dst returns the destination address.
+func (p IPv4) Dst() Addr { return Addr(binary.BigEndian.Uint32(p[16:])) }
+
+// TTL returns the time to live.
+func (p IPv4) TTL() uint8 { return p[8] }
+
+// SetTTL changes the time to live and the header checksum in place, so it is only for a copy
+// that nobody else has seen yet.
+func (p IPv4) SetTTL(ttl uint8) {
+	p[8], p[10], p[11] = ttl, 0, 0
+	binary.BigEndian.PutUint16(p[10:], checksum(p[:p.headerLen()], 0))
+}
+
+// Port returns the destination port of an unfragmented UDP packet, and otherwise 0.
+func (p IPv4) Port() uint16 {
+	const fragmentBits = 0x3fff
+	udp := p[p.headerLen():]
+	if p[9] != protoUDP || binary.BigEndian.Uint16(p[6:])&fragmentBits != 0 || len(udp) < udpLen {
+		return 0
+	}
+	return binary.BigEndian.Uint16(udp[2:])
+}
+
+// UDPPayload checks the length and checksum of a UDP packet and returns what it carries.
+func (p IPv4) UDPPayload() ([]byte, error) {
+	udp := p[p.headerLen():]
+	if p.Port() == 0 || int(binary.BigEndian.Uint16(udp[4:])) != len(udp) {
+		return nil, errNotUDP
+	}
+	if binary.BigEndian.Uint16(udp[6:]) != 0 && p.udpChecksum(udp) != 0 {
+		return nil, errUDPChecksum
+	}
+	return udp[udpLen:], nil
+}
+
+func (p IPv4) udpChecksum(udp []byte) uint16 {
+	return checksum(udp, uint64(p.Src())+uint64(p.Dst())+protoUDP+uint64(len(udp)))
+}
+
+// checksum is the Internet checksum (RFC 1071) of b, continued from sum.
+func checksum(b []byte, sum uint64) uint16 {
+	var carry uint64
+	for ; len(b) >= 8; b = b[8:] {
+		sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(b), carry)
+	}
+	var tail [8]byte
+	copy(tail[:], b)
+	sum, carry = bits.Add64(sum, binary.BigEndian.Uint64(tail[:]), carry)
+	sum = sum>>32 + sum&0xffffffff + carry
+	for sum > 0xffff {
+		sum = sum>>16 + sum&0xffff
+	}
+	return ^uint16(sum)
+}
