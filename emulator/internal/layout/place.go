@@ -1,0 +1,103 @@
+// Package layout places nodes and moves them. Distances are in metres.
+package layout
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Point is a place.
+type Point struct{ X, Y float64 }
+
+// Within reports whether q is no farther than reach from p.
+func (p Point) Within(reach float64, q Point) bool { return p.squareTo(q) <= reach*reach }
+
+func (p Point) squareTo(q Point) float64 { return (p.X-q.X)*(p.X-q.X) + (p.Y-q.Y)*(p.Y-q.Y) }
+
+func (p Point) distanceTo(q Point) float64 { return math.Sqrt(p.squareTo(q)) }
+
+// toward returns the point that is a part of the way from p to q.
+func (p Point) toward(q Point, part float64) Point {
+	return Point{p.X + part*(q.X-p.X), p.Y + part*(q.Y-p.Y)}
+}
+
+// Area is a rectangle, which may have no width or height.
+type Area struct{ Min, Max Point }
+
+// Bounds returns the least area that holds one or more points.
+func Bounds(points []Point) Area {
+	a := Area{points[0], points[0]}
+	for _, p := range points {
+		a.Min = Point{min(a.Min.X, p.X), min(a.Min.Y, p.Y)}
+		a.Max = Point{max(a.Max.X, p.X), max(a.Max.Y, p.Y)}
+	}
+	return a
+}
+
+func (a Area) draw(r *rand.Rand) Point {
+	return Point{a.Min.X + r.Float64()*(a.Max.X-a.Min.X), a.Min.Y + r.Float64()*(a.Max.Y-a.Min.Y)}
+}
+
+// Grid places nodes row by row from the origin.
+func Grid(cols, rows int, spacing float64) []Point {
+	points := make([]Point, cols*rows)
+	for i := range points {
+		points[i] = Point{float64(i%cols) * spacing, float64(i/cols) * spacing}
+	}
+	return points
+}
+
+// Uniform places nodes independently and evenly over an area.
+func Uniform(nodes int, area Area, r *rand.Rand) []Point {
+	points := make([]Point, nodes)
+	for i := range points {
+		points[i] = area.draw(r)
+	}
+	return points
+}
+
+// Connected places nodes so that hops of at most reach join them all. In a sparse network almost
+// no uniform placement is connected, so it repairs one instead of drawing again.
+//
+// A network grows from the node nearest the centre by taking in the nearest node outside it, as in
+// Prim's algorithm. A node that is out of reach is first pulled straight towards the network until
+// it is in reach. No other node moves, so a placement that was connected stays as it was drawn.
+func Connected(nodes int, area Area, reach float64, r *rand.Rand) []Point {
+	points := Uniform(nodes, area, r)
+	type outsider struct {
+		node   int
+		anchor Point   // the nearest node of the network
+		square float64 // of the distance to it
+	}
+	outside := make([]outsider, nodes)
+	centre := area.Min.toward(area.Max, 0.5)
+	next := 0
+	for i, p := range points {
+		outside[i] = outsider{node: i, square: math.Inf(1)}
+		if p.squareTo(centre) < points[next].squareTo(centre) {
+			next = i
+		}
+	}
+	for len(outside) > 0 {
+		joiner := outside[next]
+		if len(outside) < nodes && joiner.square > reach*reach {
+			// The margin keeps the new link off the very edge of the range.
+			length := reach * (0.9 + 0.09*r.Float64())
+			points[joiner.node] = joiner.anchor.toward(points[joiner.node], length/math.Sqrt(joiner.square))
+		}
+		outside[next] = outside[len(outside)-1]
+		outside = outside[:len(outside)-1]
+		joined := points[joiner.node]
+		next = 0
+		for i := range outside {
+			o := &outside[i]
+			if square := joined.squareTo(points[o.node]); square < o.square {
+				o.anchor, o.square = joined, square
+			}
+			if o.square < outside[next].square {
+				next = i
+			}
+		}
+	}
+	return points
+}

@@ -1,0 +1,184 @@
+// Package scenario reads the description of one run: the nodes, their motion and radio, the
+// protocol, the traffic and the events. Each table of the file is a struct here, whose tags name
+// and bound its keys as package tomlkeys describes, and whose check method holds the rules that
+// span keys. docs/scenario.md is the reference for users.
+package scenario
+
+import (
+	"slices"
+	"time"
+
+	"meshemu/channel"
+	"meshemu/emulator/internal/textfile"
+	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/protocols"
+)
+
+// format is the newest version of the file format.
+const format = 1
+
+// The limits that no single key's tag can state.
+const (
+	maxFileSize  = 16 << 20
+	maxNodes     = 10_000
+	maxFlows     = 60_000
+	maxWaypoints = 2_000_000
+	// maxPackets leaves a random pattern room below the 2³² numbers of a flow's packets.
+	maxPackets = 4e9
+)
+
+// Error is the type of every error of Load and Parse. It lists the problems, one to a line.
+type Error = tomlkeys.Error
+
+// Scenario is a checked scenario with every default filled in.
+type Scenario struct {
+	Format   int           `toml:"format" min:"1"`
+	Duration time.Duration `toml:"duration" above:"0s" max:"72h"`
+	Seed     uint64        `toml:"seed"`
+	// MaxLag bounds the 99th percentile of lag in a valid real-time run.
+	MaxLag   time.Duration `toml:"max_lag" above:"0s" max:"72h"`
+	Topology Topology      `toml:"topology"`
+	Mobility Mobility      `toml:"mobility"`
+	Radio    Radio         `toml:"radio"`
+	Protocol Protocol      `toml:"protocol"`
+	// Options holds, by name, the options of every registered protocol that has any.
+	Options map[string]any `toml:"*"`
+	Traffic Traffic        `toml:"traffic"`
+	// Flows has the flows that the file lists, then those drawn for Traffic.
+	Flows []Flow `toml:"flow" most:"60000"`
+	// Events are in order of time, and otherwise in the order of the file.
+	Events []Event `toml:"event" most:"50000"`
+
+	warnings []string // those found while reading
+}
+
+// Protocol is the [protocol] table.
+type Protocol struct {
+	Name  string `toml:"name"`
+	Queue int    `toml:"queue" min:"1" max:"100000"`
+}
+
+func defaults() *Scenario {
+	s := &Scenario{
+		Format:   format,
+		Duration: 60 * time.Second,
+		Seed:     1,
+		MaxLag:   10 * time.Millisecond,
+		Topology: defaultTopology(),
+		Mobility: defaultMobility(),
+		Radio:    defaultRadio(),
+		Protocol: Protocol{Name: "aodv", Queue: 50},
+		Options:  map[string]any{},
+		Traffic:  defaultTraffic(),
+	}
+	for _, spec := range protocols.Registered() {
+		if spec.Options != nil {
+			s.Options[spec.Name] = spec.Options()
+		}
+	}
+	return s
+}
+
+// Load reads a scenario file and applies KEY=VALUE arguments to it, in order.
+func Load(path string, sets []string) (*Scenario, error) {
+	text, err := textfile.Read(path, maxFileSize)
+	if err != nil {
+		return nil, &Error{Problems: []tomlkeys.Problem{{Source: path, Message: err.Error()}}}
+	}
+	return Parse(path, text, sets)
+}
+
+// Parse is Load for text in memory. The name is for messages.
+func Parse(name string, text []byte, sets []string) (*Scenario, error) {
+	doc, err := tomlkeys.Parse(name, text)
+	if err != nil {
+		return nil, err
+	}
+	applySets(doc, sets)
+	if version, err := tomlkeys.Int(doc.Value("format")); err == nil && version > format {
+		doc.Errorf("format", "is %d, but this meshemu reads formats up to %d; use a newer meshemu", version, format)
+		return nil, doc.Err()
+	}
+	s := defaults()
+	doc.Decode(s)
+	s.Protocol.check(doc)
+	// Rules that span keys would mislead if run on the defaults that stand in for faulty keys.
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	if s.Topology.needsNodeCount(doc) {
+		if original, err := Parse(name, text, nil); err == nil {
+			s.Topology.Nodes = original.NodeCount()
+		}
+	}
+	s.check(doc)
+	if err := doc.Err(); err != nil {
+		return nil, err
+	}
+	s.Flows = append(s.Flows, s.Traffic.draw(s.Seed, s.NodeCount())...)
+	s.warnOfIdleTime(doc)
+	s.warnings = doc.Warnings()
+	return s, nil
+}
+
+// check applies the rules that span keys, and fills in the defaults that depend on other keys.
+func (s *Scenario) check(doc *tomlkeys.Document) {
+	hasNodes := s.Topology.check(doc)
+	s.Radio.check(doc, s.Topology.Kind == linksKind)
+	if hasNodes {
+		s.Mobility.check(doc, &s.Topology, s.Duration)
+		s.checkFlows(doc)
+		s.checkEvents(doc)
+	}
+}
+
+func (p *Protocol) check(doc *tomlkeys.Document) {
+	var names []string
+	for _, spec := range protocols.Registered() {
+		names = append(names, spec.Name)
+	}
+	var err error
+	if p.Name, err = tomlkeys.Choose(p.Name, names); err != nil {
+		doc.Errorf("protocol.name", "%v", err)
+	}
+}
+
+// NodeCount returns the number of nodes.
+func (s *Scenario) NodeCount() int { return s.Topology.nodeCount() }
+
+// BitRate returns the radio's data rate in bit/s.
+func (s *Scenario) BitRate() int { return int(s.Radio.Rate) }
+
+// Channel places the nodes, works out their motion, and returns all that a channel needs.
+func (s *Scenario) Channel() channel.Config {
+	config := channel.Config{
+		Radio:  s.Radio.config(),
+		Tracks: s.Mobility.tracks(s.place(), s.Topology.area(), s.Duration, s.Seed),
+		Seed:   s.Seed,
+	}
+	if s.Topology.Kind == linksKind {
+		config.SenseHops = s.Topology.SenseHops
+		for _, l := range s.Topology.Links {
+			config.Links = append(config.Links, channel.Link{A: l.A, B: l.B, AtoB: l.Delivery, BtoA: l.Delivery})
+		}
+	}
+	return config
+}
+
+// Resolved returns TOML with every key that applies, which Parse turns into the same scenario.
+// What is drawn from the seed is not written out, since it is drawn the same again.
+func (s *Scenario) Resolved() []byte {
+	written := *s
+	written.Flows = s.Flows[:len(s.Flows)-s.Traffic.Flows]
+	var omit []string
+	if s.Traffic.Flows == 0 {
+		omit = append(omit, "traffic")
+	}
+	if s.Topology.Kind == linksKind {
+		omit = append(omit, distanceKeys...)
+	}
+	return tomlkeys.Encode(&written, omit...)
+}
+
+// Warnings lists what is legal but probably not meant.
+func (s *Scenario) Warnings() []string { return slices.Concat(s.warnings, s.unreachableFlows()) }
