@@ -1,0 +1,55 @@
+package aodv
+
+import "meshemu/protocols/wire"
+
+// holdForRepair decides whether to keep quiet about a route whose link has just broken, in order to
+// repair it when a packet needs it (section 6.12).
+func (r *Router) holdForRepair(rt *route) bool {
+	if !r.options.LocalRepair || rt.hops > r.options.MaxRepairTTL {
+		return false
+	}
+	rt.repairUntil = r.host.Now().Add(r.options.ActiveRouteTimeout)
+	return true
+}
+
+// repairable reports whether another node's packet may wait here for an invalid route, or nil.
+func (r *Router) repairable(rt *route) bool {
+	return rt != nil && r.host.Now() < rt.repairUntil
+}
+
+// repair sends one request, far enough to get round the break but not, as a rule, back to the
+// source of the packet that needs the route.
+func (r *Router) repair(rt *route, source wire.Addr) *discovery {
+	behind := 0
+	if back := r.table.find(source, r.host.Now()); back != nil {
+		behind = back.hops
+	}
+	r.host.Count("aodv.repairs", 1)
+	return r.begin(&discovery{dst: rt.dst, ttl: max(rt.hops, behind/2) + r.options.LocalAddTTL, repairHops: rt.hops})
+}
+
+// repaired tells the precursors if the new route is longer than the old, so that a source may look
+// for a better one.
+func (r *Router) repaired(d *discovery, rt *route) {
+	if rt.hops > d.repairHops {
+		report := routeError{noDelete: true}
+		report.add(rt)
+		r.sendError(report)
+	}
+}
+
+// repairFailed sends the route error that was held back. This node's own packets get a full search.
+func (r *Router) repairFailed(d *discovery) {
+	r.host.Count("aodv.repairs_failed", 1)
+	if rt := r.table.find(d.dst, r.host.Now()); rt != nil {
+		rt.repairUntil = 0
+		var report routeError
+		report.add(rt)
+		r.sendError(report)
+	}
+	for _, e := range r.end(d) {
+		if !r.place(e) {
+			r.host.Drop(e.ID, "repair_failed")
+		}
+	}
+}

@@ -1,0 +1,75 @@
+// Package expiry has a bounded map whose entries lapse by themselves. It sets no timers: a lapsed
+// entry is invisible at once, and its memory is taken back when the map next needs to grow.
+package expiry
+
+import (
+	"math"
+
+	"meshemu/protocols"
+)
+
+// firstSweep is the size below which lapsed entries are not worth looking for.
+const firstSweep = 32
+
+// Map holds each value until its own deadline. It cannot be listed, so nothing can come to depend
+// on its order.
+type Map[K comparable, V any] struct {
+	entries  map[K]entry[V]
+	limit    int
+	sweepAt  int            // the size at which to look for lapsed entries
+	earliest protocols.Time // no entry lapses before this
+}
+
+type entry[V any] struct {
+	value    V
+	deadline protocols.Time
+}
+
+// New returns a map of at most limit entries.
+func New[K comparable, V any](limit int) *Map[K, V] {
+	return &Map[K, V]{entries: map[K]entry[V]{}, limit: limit, sweepAt: min(limit, firstSweep)}
+}
+
+// Get returns the value of key, unless its deadline has come.
+func (m *Map[K, V]) Get(key K, now protocols.Time) (value V, ok bool) {
+	if e, found := m.entries[key]; found && now < e.deadline {
+		return e.value, true
+	}
+	return value, false
+}
+
+// Has reports whether Get would find key.
+func (m *Map[K, V]) Has(key K, now protocols.Time) bool {
+	_, ok := m.Get(key, now)
+	return ok
+}
+
+// Put stores a value until deadline. It reports false if the key is new and the map is full.
+func (m *Map[K, V]) Put(key K, value V, now, deadline protocols.Time) bool {
+	if len(m.entries) >= m.sweepAt && now >= m.earliest {
+		m.sweep(now)
+	}
+	if len(m.entries) >= m.limit {
+		if _, replaces := m.entries[key]; !replaces {
+			return false
+		}
+	}
+	m.entries[key] = entry[V]{value, deadline}
+	m.earliest = min(m.earliest, deadline)
+	return true
+}
+
+// Delete removes key.
+func (m *Map[K, V]) Delete(key K) { delete(m.entries, key) }
+
+func (m *Map[K, V]) sweep(now protocols.Time) {
+	m.earliest = math.MaxInt64
+	for key, e := range m.entries {
+		if now >= e.deadline {
+			delete(m.entries, key)
+		} else {
+			m.earliest = min(m.earliest, e.deadline)
+		}
+	}
+	m.sweepAt = min(m.limit, max(firstSweep, 2*len(m.entries)))
+}

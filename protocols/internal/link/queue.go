@@ -1,0 +1,68 @@
+package link
+
+import (
+	"slices"
+
+	"meshemu/protocols"
+	"meshemu/protocols/wire"
+)
+
+// Entry is a data packet on its way through this node.
+type Entry struct {
+	Packet  wire.IPv4 // as it arrived, and shared with others: never changed
+	ID      wire.PacketID
+	TTL     uint8     // the time to live with which it leaves
+	PrevHop wire.Addr // 0 if it starts here, or if the sender's address is not known
+	NextHop wire.Addr
+
+	next *neighbour // set while queued
+}
+
+// Ready reports whether the address of a queued entry's next hop is known. An entry that is not
+// ready keeps its place in the queue, and others pass it.
+func (e Entry) Ready() bool { return e.next.resolved }
+
+// NextMAC returns the address of the next hop of an entry that is Ready.
+func (e Entry) NextMAC() wire.MAC { return e.next.mac }
+
+// Enqueue puts an entry at the tail of the data queue, or drops it if the queue is full.
+func (l *Layer) Enqueue(e Entry) { l.Insert(len(l.data), e) }
+
+// Insert is Enqueue at place i, where 0 is the head.
+func (l *Layer) Insert(i int, e Entry) {
+	if len(l.data) >= l.config.DataQueue {
+		l.host.Drop(e.ID, "queue_full")
+		return
+	}
+	e.next = l.resolve(e.NextHop)
+	l.data = slices.Insert(l.data, i, e)
+}
+
+// Data returns the data queue, head first, to be read only and only until the queue next changes.
+func (l *Layer) Data() []Entry { return l.data }
+
+// Take removes the entry at place i. The caller must account for its packet from then on.
+func (l *Layer) Take(i int) Entry {
+	e := l.data[i]
+	l.data = slices.Delete(l.data, i, i+1)
+	return e
+}
+
+// TakeAll is Take for every entry that matches, in order.
+func (l *Layer) TakeAll(match func(Entry) bool) (taken []Entry) {
+	l.data = slices.DeleteFunc(l.data, func(e Entry) bool {
+		if !match(e) {
+			return false
+		}
+		taken = append(taken, e)
+		return true
+	})
+	return taken
+}
+
+// Frame returns the plain IPv4 frame for an entry that is Ready.
+func (l *Layer) Frame(e Entry) protocols.Frame {
+	bytes := wire.NewEthernet(e.NextMAC(), l.mac, wire.TypeIPv4, e.Packet)
+	wire.IPv4(bytes.Payload()).SetTTL(e.TTL)
+	return protocols.Frame{Bytes: bytes, Packets: []wire.PacketID{e.ID}}
+}
