@@ -16,19 +16,20 @@ func applySets(doc *tomlkeys.Document, sets []string) {
 	for _, arg := range sets {
 		path := tomlkeys.SetKey(arg)
 		table, key, _ := strings.Cut(path, ".")
-		forEvery := (table == "flow" || table == "event") && key != "" && !strings.Contains(key, ".") &&
-			strings.Trim(key, "-0123456789") != ""
-		forDrawn := forEvery && table == "flow" && drawsFlows
-		switch {
-		case !forEvery || doc.Has(table+".0"):
-			doc.Set(path, arg)
-			if forDrawn && key != "flows" && slices.Contains(tomlkeys.Keys(&Traffic{}), key) {
-				doc.Set("traffic."+key, arg)
-			}
-		case forDrawn:
+		forDrawn := drawsFlows && table == "flow" && isKeyOf(&Flow{}, key) && isKeyOf(&Traffic{}, key)
+		if forDrawn {
 			doc.Set("traffic."+key, arg)
-		default:
-			doc.Set(table+".0."+key, arg)
+		}
+		switch {
+		case table != "flow" && table != "event", doc.Has(table + ".0"), !startsWithName(key):
+			doc.Set(path, arg)
+		case !forDrawn:
+			doc.Set(tomlkeys.Index(table, 0)+"."+key, arg)
 		}
 	}
 }
+
+func isKeyOf(table any, key string) bool { return slices.Contains(tomlkeys.Keys(table), key) }
+
+// startsWithName tells "pps" from "0.pps".
+func startsWithName(path string) bool { return path != "" && (path[0] < '0' || path[0] > '9') }
