@@ -1,0 +1,102 @@
+package ns3
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+
+	scripts "meshemu/scripts/ns3"
+)
+
+// Bridge is the compiled bridge program.
+type Bridge struct{ path string }
+
+// Bridge returns the bridge from the user's cache. On first use it compiles it, and says so on log.
+func (in *Install) Bridge(ctx context.Context, log io.Writer) (Bridge, error) {
+	path, err := in.build(ctx, "bridge", log)
+	return Bridge{path}, err
+}
+
+func (in *Install) build(ctx context.Context, program string, log io.Writer, modules ...string) (string, error) {
+	args := in.arguments(program, modules)
+	dir, err := in.cacheDir(args)
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, program)
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
+	}
+	fmt.Fprintf(log, "Compiling the %s for ns-%s, once. This takes about 10 s.\n", program, in.Version())
+
+	// Runs that start together each compile in a folder of their own, and the last rename wins.
+	work, err := os.MkdirTemp(dir, "build")
+	if err != nil {
+		return "", cacheError(err)
+	}
+	defer os.RemoveAll(work) //nolint:errcheck // a leftover in the cache does no harm
+	if err := os.CopyFS(work, scripts.Source); err != nil {
+		return "", cacheError(err)
+	}
+	compile := exec.CommandContext(ctx, args[0], args[1:]...)
+	compile.Dir = work
+	var output tail
+	compile.Stdout, compile.Stderr = &output, &output
+	if err := compile.Run(); err != nil {
+		if ctx.Err() != nil {
+			return "", context.Cause(ctx)
+		}
+		return "", fmt.Errorf("the %s does not compile with %s against ns-%s in %s (%w); "+
+			"docs/install.md names the versions that work:\n%s",
+			program, args[0], in.Version(), in.include, err, output.String())
+	}
+	return path, os.Rename(filepath.Join(work, program), path)
+}
+
+func (in *Install) arguments(program string, modules []string) []string {
+	standard := "-std=c++17"
+	if in.minor > 40 {
+		standard = "-std=c++2b"
+	}
+	args := slices.Concat(in.compiler, []string{standard, "-O2", "src/" + program + ".cc", "-o", program,
+		fmt.Sprintf("-DNS3_MINOR=%d", in.minor), "-I" + in.include, "-Wl,-rpath," + filepath.Dir(in.wifi)})
+	for _, module := range append(modules, "wifi", "propagation", "mobility", "network", "core") {
+		args = append(args, in.library(module))
+	}
+	return args
+}
+
+// cacheDir is named for all that the program depends on, so a stale one is never used.
+func (in *Install) cacheDir(args []string) (string, error) {
+	key := sha256.New()
+	library, err := os.Stat(in.wifi)
+	if err != nil {
+		return "", fmt.Errorf("ns-3's library is broken: %w", err)
+	}
+	fmt.Fprintln(key, args, library.Size(), library.ModTime().Unix())
+	files, _ := fs.Glob(scripts.Source, "src/*")
+	for _, name := range files {
+		text, _ := scripts.Source.ReadFile(name)
+		fmt.Fprintf(key, "%s %d %s", name, len(text), text)
+	}
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		return "", cacheError(err)
+	}
+	dir := filepath.Join(cache, "meshemu", fmt.Sprintf("%x", key.Sum(nil)[:8]))
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return "", cacheError(err)
+	}
+	return dir, nil
+}
+
+func cacheError(err error) error {
+	return fmt.Errorf("there is nowhere to compile the ns-3 bridge (%w): "+
+		"set XDG_CACHE_HOME to a folder that you can write", err)
+}

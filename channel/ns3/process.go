@@ -1,0 +1,188 @@
+package ns3
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"meshemu/channel"
+)
+
+// patience is how long the bridge may be silent while an answer is due. It answers after every
+// frame in lockstep and ten times a second in real time, so a working one never comes near this.
+var patience = 15 * time.Second
+
+// process is a running bridge.
+type process struct {
+	cmd    *exec.Cmd
+	socket *os.File
+	in     *bufio.Reader
+	out    []byte
+	last   record
+	air    func(channel.Transmission)
+	words  tail
+
+	// waits is odd while we wait for the bridge, and rises with every wait.
+	waits  atomic.Uint64
+	hung   atomic.Bool
+	exited chan struct{}
+}
+
+// start runs the bridge and waits until it has built the network. The bridge inherits files from
+// descriptor 4 on. Cancelling ctx ends the wait, but has no effect later.
+func (b Bridge) start(ctx context.Context, config channel.Config, files []*os.File) (*process, error) {
+	ours, theirs, err := socketPair()
+	if err != nil {
+		return nil, err
+	}
+	p := &process{
+		cmd: exec.Command(b.path), socket: ours, in: bufio.NewReaderSize(ours, 1<<16),
+		air: config.Air, exited: make(chan struct{}),
+	}
+	p.cmd.ExtraFiles = append([]*os.File{theirs}, files...)
+	p.cmd.Stdout, p.cmd.Stderr = &p.words, &p.words
+	p.cmd.SysProcAttr = childAttributes()
+	p.cmd.WaitDelay = time.Second
+	err = p.cmd.Start()
+	_ = theirs.Close()
+	if err != nil {
+		_ = ours.Close()
+		return nil, fmt.Errorf("starting the ns-3 bridge: %w", err)
+	}
+	go func() {
+		_ = p.cmd.Wait() // ProcessState has the outcome
+		close(p.exited)
+	}()
+	// Building the network is the one long silence, and grows with its size.
+	const buildPerNode = 10 * time.Millisecond
+	go p.watch(patience + time.Duration(len(config.Tracks))*buildPerNode)
+
+	defer context.AfterFunc(ctx, p.kill)()
+	p.queue(record{kind: kindConfig, body: describe(config)})
+	if err = p.flush(); err == nil {
+		_, err = p.next()
+	}
+	if err != nil {
+		_ = p.Close()
+		if ctx.Err() != nil {
+			err = context.Cause(ctx)
+		}
+		return nil, err
+	}
+	return p, nil
+}
+
+// socketPair returns blocking sockets: waiting in the kernel costs less than in Go's poller.
+func socketPair() (ours, theirs *os.File, err error) {
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	fds, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
+	if err != nil {
+		return nil, nil, fmt.Errorf("making a socket for the ns-3 bridge: %w", err)
+	}
+	syscall.CloseOnExec(fds[0])
+	syscall.CloseOnExec(fds[1])
+	return os.NewFile(uintptr(fds[0]), "bridge"), os.NewFile(uintptr(fds[1]), "bridge"), nil
+}
+
+// watch kills a bridge that keeps us waiting. It counts ticks rather than time, so that suspending
+// the whole run does not look like a hang.
+func (p *process) watch(limit time.Duration) {
+	const ticks = 10
+	ticker := time.NewTicker(limit / ticks)
+	defer ticker.Stop()
+	var seen uint64
+	for silent := 0; silent < ticks; {
+		select {
+		case <-p.exited:
+			return
+		case <-ticker.C:
+		}
+		silent++
+		if now := p.waits.Load(); now != seen || now%2 == 0 {
+			seen, silent = now, 0
+		}
+	}
+	p.hung.Store(true)
+	p.kill()
+}
+
+func (p *process) queue(r record) { p.out = r.appendTo(p.out) }
+
+// Power switches a radio off or on at a time to come.
+func (p *process) Power(at time.Duration, node int, on bool) {
+	p.queue(record{kind: kindPower, flag: flag(on), node: node, at: at})
+}
+
+func (p *process) flush() error {
+	p.waits.Add(1)
+	_, err := p.socket.Write(p.out)
+	p.waits.Add(1)
+	p.out = p.out[:0]
+	if err != nil {
+		return p.obituary()
+	}
+	return nil
+}
+
+// next returns the next record that is not for the capture. It is valid until the next call.
+func (p *process) next() (*record, error) {
+	for r := &p.last; ; {
+		p.waits.Add(1)
+		err := readRecord(p.in, r)
+		p.waits.Add(1)
+		if err != nil {
+			return nil, p.obituary()
+		}
+		if r.kind != kindAir {
+			return r, nil
+		}
+		const rateUnit = 500_000
+		p.air(channel.Transmission{At: r.at, Node: r.node, Rate: int(r.flag) * rateUnit, MPDU: r.body})
+	}
+}
+
+// obituary explains a broken socket.
+func (p *process) obituary() error {
+	select {
+	case <-p.exited:
+	case <-time.After(time.Second):
+		p.kill()
+		<-p.exited
+	}
+	cause := "died (" + p.cmd.ProcessState.String() + ")"
+	if p.hung.Load() {
+		cause = "stopped answering and was killed"
+	}
+	if words := p.words.String(); words != "" {
+		return fmt.Errorf("ns-3 %s; its last words:\n%s", cause, words)
+	}
+	return fmt.Errorf("ns-3 %s, without a word", cause)
+}
+
+func (p *process) kill() { _ = p.cmd.Process.Kill() }
+
+// Close ends the bridge, which holds nothing that is worth waiting for.
+func (p *process) Close() error {
+	p.kill()
+	<-p.exited
+	return p.socket.Close()
+}
+
+// tail keeps the end of a program's output.
+type tail struct{ text []byte }
+
+func (t *tail) Write(b []byte) (int, error) {
+	const keep = 2000
+	t.text = append(t.text, b...)
+	t.text = t.text[max(len(t.text)-keep, 0):]
+	return len(b), nil
+}
+
+func (t *tail) String() string { return strings.TrimSpace(string(t.text)) }

@@ -1,0 +1,58 @@
+package ns3
+
+import (
+	"context"
+	"encoding/binary"
+	"math"
+	"os"
+	"time"
+
+	"meshemu/channel"
+)
+
+// Realtime is a bridge that follows the wall clock and exchanges frames with TAP devices.
+type Realtime struct{ *process }
+
+// Progress is what a real-time bridge reports ten times a second.
+type Progress struct {
+	Reached time.Duration
+	// Lags has, for each frame and status since the last report, how late ns-3 passed it on.
+	Lags []time.Duration
+	// Over is set in the last report.
+	Over bool
+}
+
+// Realtime starts a bridge for the given TAP devices, one for each node. Its clock stands until Start.
+func (b Bridge) Realtime(ctx context.Context, config channel.Config, taps []*os.File) (*Realtime, error) {
+	p, err := b.start(ctx, config, taps)
+	if err != nil {
+		return nil, err
+	}
+	return &Realtime{p}, nil
+}
+
+// Start runs the channel for a duration, from the given reading of CLOCK_MONOTONIC, with a second
+// of the run taking slowdown seconds.
+func (r *Realtime) Start(epoch time.Duration, slowdown float64, duration time.Duration) error {
+	body := binary.NativeEndian.AppendUint64(nil, uint64(epoch))
+	body = binary.NativeEndian.AppendUint64(body, math.Float64bits(slowdown))
+	r.queue(record{kind: kindStart, at: duration, body: body})
+	return r.flush()
+}
+
+// Wait returns the next report.
+func (r *Realtime) Wait() (Progress, error) {
+	rec, err := r.next()
+	if err != nil {
+		return Progress{}, err
+	}
+	progress := Progress{Reached: rec.at, Over: rec.flag != 0, Lags: make([]time.Duration, len(rec.body)/4)}
+	for i := range progress.Lags {
+		progress.Lags[i] = time.Duration(binary.NativeEndian.Uint32(rec.body[4*i:])) * time.Microsecond
+	}
+	return progress, nil
+}
+
+// Stop asks for the last report now. It may be called while another goroutine is in Wait, which is
+// also where a dead bridge shows.
+func (r *Realtime) Stop() { _, _ = r.socket.Write([]byte{0}) }

@@ -1,0 +1,70 @@
+// The description of a run, as channel/ns3/config.go writes it: lines of a key and its values.
+#pragma once
+
+#include <cstdint>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace meshemu {
+
+struct Waypoint {
+  int64_t ns;
+  double x, y;
+};
+
+// One direction of a link, in a topology that is given by links and not by distance.
+struct Link {
+  uint32_t from, to;
+  double dbm;       // the power of a frame that gets through
+  double delivery;  // the share that does; the rest arrives at Config::sensedDbm
+};
+
+struct Config {
+  std::string standard;
+  uint64_t rate = 0, basicRate = 0;
+  bool rts = false;
+  std::string propagation;
+  double exponent = 0, frequency = 0, antennaHeight = 0, referenceLossDb = 0, fadingM = 0;
+  double txDbm = 0, decodeDbm = 0, senseDbm = 0, sensedDbm = 0;
+  double reach = 0;  // metres beyond which no frame is sensed, however it fades
+  uint64_t seed = 0;
+  int64_t latencyNs = 0;
+  bool capture = false;
+  bool byLinks = false;
+  std::vector<std::vector<Waypoint>> tracks;
+  std::vector<Link> links;
+
+  // Reads up to the word "end" or the end of the text.
+  explicit Config(std::istream& in) {
+    for (std::string key; in >> key && key != "end";) {
+      Read(key, in);
+      if (!in) throw std::runtime_error("bad value for " + key);
+    }
+  }
+
+ private:
+  void Read(const std::string& key, std::istream& in) {
+    if (key == "radio") {
+      in >> standard >> rate >> basicRate >> rts;
+    } else if (key == "loss") {
+      in >> propagation >> exponent >> frequency >> antennaHeight >> referenceLossDb >> fadingM;
+    } else if (key == "power") {
+      in >> txDbm >> decodeDbm >> senseDbm >> sensedDbm >> reach;
+    } else if (key == "run") {
+      in >> seed >> latencyNs >> capture >> byLinks;
+    } else if (key == "track") {
+      size_t count = 0;
+      in >> count;
+      for (auto& w : tracks.emplace_back(count)) in >> w.ns >> w.x >> w.y;
+    } else if (key == "link") {
+      auto& l = links.emplace_back();
+      in >> l.from >> l.to >> l.dbm >> l.delivery;
+    } else {
+      throw std::runtime_error("unknown key " + key);
+    }
+  }
+};
+
+}  // namespace meshemu

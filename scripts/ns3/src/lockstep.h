@@ -1,0 +1,48 @@
+// Moves ns-3's clock only as far as meshemu asks, and answers with what the radios reported.
+#pragma once
+
+#include "radio.h"
+#include "stepper.h"
+
+namespace meshemu {
+
+class Lockstep : public Listener {
+ public:
+  Lockstep(Records& records, Stepper& stepper, Radios& radios, int64_t latencyNs)
+      : records_(records), stepper_(stepper), latencyNs_(latencyNs) {
+    for (auto& radio : radios) radio.SetListener(this);
+  }
+
+  void Advance(int64_t limitNs) {
+    stepper_.RunUntil(limitNs);
+    records_.Add({0, Kind::kReached, 0, 0, Now()});
+    records_.Flush();
+  }
+
+  void Heard(uint16_t node, const Frame& frame) override {
+    if (frame == last_) {
+      Report(Kind::kHeard, node, false, 0);
+      return;
+    }
+    last_ = frame;
+    std::copy(frame.begin(), frame.end(), Report(Kind::kHeard, node, false, frame.size()));
+  }
+
+  void Status(uint16_t node, const Frame&, bool failed) override {
+    Report(Kind::kStatus, node, failed, 0);
+  }
+
+ private:
+  // No node can act on a report sooner than the latency, so ns-3 may run on for that long.
+  uint8_t* Report(Kind kind, uint16_t node, bool flag, uint32_t length) {
+    stepper_.StopBy(Now() + latencyNs_);
+    return records_.Add({length, kind, flag, node, Now()});
+  }
+
+  Records& records_;
+  Stepper& stepper_;
+  int64_t latencyNs_;
+  Frame last_;  // most frames are heard by several nodes in a row
+};
+
+}  // namespace meshemu

@@ -1,0 +1,85 @@
+// All that reaches below ns-3's helpers and trace sources, and so may differ between its versions.
+#pragma once
+
+#include <ns3/constant-rate-wifi-manager.h>
+#include <ns3/wifi-ppdu.h>
+#include <ns3/wifi-psdu.h>
+#include <ns3/wifi-utils.h>
+#include <ns3/yans-wifi-channel.h>
+#include <ns3/yans-wifi-helper.h>
+#include <ns3/yans-wifi-phy.h>
+
+#include <functional>
+
+namespace meshemu {
+
+using Ppdu = ns3::Ptr<const ns3::WifiPpdu>;
+
+// ns-3's Yans PHY, except that its owner decides which radios a transmission reaches.
+class Phy : public ns3::YansWifiPhy {
+ public:
+  static ns3::TypeId GetTypeId() {
+    static auto id = ns3::TypeId("meshemu::Phy").SetParent<YansWifiPhy>().AddConstructor<Phy>();
+    return id;
+  }
+
+  std::function<void(const Ppdu&)> onTransmit;
+
+  void StartTx(Ppdu ppdu, const ns3::WifiTxVector&) override { onTransmit(ppdu); }
+
+  // The first bit of a transmission reaches this antenna.
+  void Arrive(Ppdu ppdu, double watts) {
+    ns3::RxPowerWattPerChannelBand power{{{0, 0}, watts}};
+    StartReceivePreamble(ppdu, power, ppdu->GetTxDuration());
+  }
+};
+
+class PhyHelper : public ns3::YansWifiPhyHelper {
+ public:
+  PhyHelper() {
+    m_phy.at(0).SetTypeId(Phy::GetTypeId());
+    SetChannel(
+        ns3::CreateObject<ns3::YansWifiChannel>());  // required, though nothing is sent on it
+  }
+};
+
+// A constant rate, with the retry limits of 802.11. ns-3.37 counts unanswered RTS frames but never
+// tests that count, and so would call a dead neighbour for ever.
+class RateManager : public ns3::ConstantRateWifiManager {
+ public:
+  static ns3::TypeId GetTypeId() {
+    static auto id = ns3::TypeId("meshemu::RateManager")
+                         .SetParent<ConstantRateWifiManager>()
+                         .AddConstructor<RateManager>();
+    return id;
+  }
+
+ private:
+  using Station = ns3::WifiRemoteStation;
+  static constexpr int kShortLimit = 7, kLongLimit = 4;
+
+  void DoReportRtsFailed(Station*) override { short_++; }
+  void DoReportDataFailed(Station*) override { (afterCts_ ? long_ : short_)++; }
+  void DoReportRtsOk(Station*, double, ns3::WifiMode, double) override {
+    short_ = 0;
+    afterCts_ = true;
+  }
+  void DoReportDataOk(Station*, double, ns3::WifiMode, double, uint16_t, uint8_t) override {
+    Restart();
+  }
+  void DoReportFinalRtsFailed(Station*) override { Restart(); }
+  void DoReportFinalDataFailed(Station*) override { Restart(); }
+  bool DoNeedRetransmission(Station*, ns3::Ptr<const ns3::Packet>, bool) override {
+    return short_ < kShortLimit && long_ < kLongLimit;
+  }
+
+  void Restart() {
+    short_ = long_ = 0;
+    afterCts_ = false;
+  }
+
+  int short_ = 0, long_ = 0;  // failed tries of the frame in hand
+  bool afterCts_ = false;
+};
+
+}  // namespace meshemu

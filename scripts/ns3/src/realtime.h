@@ -1,0 +1,131 @@
+// Keeps ns-3 level with the wall clock, and joins each radio to a TAP device. Linux only.
+#pragma once
+
+#include <poll.h>
+#include <sys/epoll.h>
+#include <sys/prctl.h>
+
+#include <algorithm>
+#include <array>
+#include <ctime>
+
+#include "radio.h"
+#include "stepper.h"
+
+namespace meshemu {
+
+class Realtime : public Listener {
+ public:
+  struct Start {
+    int64_t epochNs;  // time 0, on CLOCK_MONOTONIC
+    double slowdown;
+  };
+
+  // Node n's TAP device is the descriptor firstTap + n.
+  Realtime(Records& records, Stepper& stepper, Radios& radios, int firstTap, Start start)
+      : records_(records), stepper_(stepper), radios_(radios), firstTap_(firstTap), start_(start) {
+    prctl(PR_SET_TIMERSLACK, 1000);
+    Watch(records.Fd());
+    for (size_t n = 0; n < radios.size(); n++) {
+      radios[n].SetListener(this);
+      Watch(firstTap + n);
+    }
+  }
+
+  // Returns at the end, or as soon as meshemu says anything or goes away.
+  void Run(int64_t endNs) {
+    // However far behind ns-3 is, it looks at its input this often.
+    constexpr int64_t kSliceNs = 1000000;
+    while (Now() < endNs && Poll(endNs)) {
+      int64_t slice = std::min(stepper_.NextEvent(), endNs) + kSliceNs;
+      stepper_.RunUntil(std::max(Now(), std::min({Clock(), slice, endNs})));
+      if (Monotonic() >= nextReport_) Report(false);
+    }
+    Report(true);
+  }
+
+  void Heard(uint16_t node, const Frame& frame) override {
+    Write(node, frame.data(), frame.size());
+  }
+
+  // The status travels in band, which keeps it in order with the frames heard. It comes from the
+  // node's own address, as no frame from the air can, and names its frame by an FNV-1a hash.
+  void Status(uint16_t node, const Frame& frame, bool failed) override {
+    uint32_t hash = 2166136261;
+    for (uint8_t byte : frame) hash = (hash ^ byte) * 16777619;
+    std::array<uint8_t, kEthernetLen + 5> status{};
+    std::copy_n(&frame[6], 6, &status[0]);
+    std::copy_n(&frame[6], 6, &status[6]);
+    status[12] = 0x88;
+    status[13] = 0xb6;
+    for (int i = 0; i < 4; i++) status[kEthernetLen + i] = hash >> (24 - 8 * i);
+    status.back() = failed;
+    Write(node, status.data(), status.size());
+  }
+
+ private:
+  static constexpr int64_t kSecond = 1000000000, kReportEveryNs = kSecond / 10;
+
+  static int64_t Monotonic() {
+    timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * kSecond + now.tv_nsec;
+  }
+
+  // Where ns-3's clock should be.
+  int64_t Clock() const { return (Monotonic() - start_.epochNs) / start_.slowdown; }
+
+  void Watch(int fd) {
+    epoll_event event{EPOLLIN, {}};
+    event.data.fd = fd;
+    if (epoll_ctl(epoll_, EPOLL_CTL_ADD, fd, &event) < 0) Fail("watching a TAP device");
+  }
+
+  // Sleeps until the next event or frame, and takes the frames in. Returns false to stop the run.
+  bool Poll(int64_t endNs) {
+    double idle = (std::min(stepper_.NextEvent(), endNs) - Clock()) * start_.slowdown;
+    if (idle > 0) {
+      pollfd input{epoll_, POLLIN, 0};
+      timespec timeout{0, static_cast<long>(std::min<double>(idle, kReportEveryNs))};
+      if (ppoll(&input, 1, &timeout, nullptr) == 0) return true;
+    }
+    std::array<epoll_event, 256> ready;
+    int count = epoll_wait(epoll_, ready.data(), ready.size(), 0);
+    for (int i = 0; i < count; i++) {
+      int fd = ready[i].data.fd;
+      if (fd == records_.Fd()) return false;
+      std::array<uint8_t, kEthernetLen + kMtu> frame;
+      ssize_t length = read(fd, frame.data(), frame.size());
+      if (length < 0 && errno != EAGAIN && errno != EINTR) Fail("reading a TAP device");
+      if (length > 0)
+        radios_[fd - firstTap_].SendAt(std::max(Now(), Clock()), frame.data(), length);
+    }
+    return true;
+  }
+
+  // Lag is sampled where it does its harm: at each frame and status that a node gets late.
+  void Write(uint16_t node, const uint8_t* frame, size_t length) {
+    lagUs_.push_back(std::clamp<int64_t>((Clock() - Now()) / 1000, 0, UINT32_MAX));
+    if (write(firstTap_ + node, frame, length) < 0) Fail("writing to a TAP device");
+  }
+
+  void Report(bool over) {
+    uint32_t length = lagUs_.size() * sizeof lagUs_[0];
+    uint8_t* body = records_.Add({length, Kind::kReached, over, 0, Now()});
+    std::copy_n(reinterpret_cast<const uint8_t*>(lagUs_.data()), length, body);
+    records_.Flush();
+    lagUs_.clear();
+    nextReport_ = Monotonic() + kReportEveryNs;
+  }
+
+  Records& records_;
+  Stepper& stepper_;
+  Radios& radios_;
+  int firstTap_;
+  Start start_;
+  int epoll_ = epoll_create1(0);
+  std::vector<uint32_t> lagUs_;
+  int64_t nextReport_ = 0;
+};
+
+}  // namespace meshemu

@@ -1,0 +1,61 @@
+// Runs ns-3 a stretch at a time, so that the caller decides how its clock moves.
+#pragma once
+
+#include <ns3/object-factory.h>
+#include <ns3/priority-queue-scheduler.h>
+#include <ns3/simulator.h>
+
+#include <cstdint>
+
+namespace meshemu {
+
+inline int64_t Now() { return ns3::Simulator::Now().GetNanoSeconds(); }
+
+class Stepper {
+ public:
+  // Must come before anything is scheduled.
+  Stepper() { ns3::Simulator::SetScheduler(ns3::ObjectFactory(Queue::GetTypeId().GetName())); }
+
+  void RunUntil(int64_t ns) {
+    SetStop(ns);
+    ns3::Simulator::Run();
+  }
+
+  // Ends the present RunUntil early.
+  void StopBy(int64_t ns) {
+    if (ns >= stopNs_) return;
+    stop_.Cancel();
+    SetStop(ns);
+  }
+
+  // The time of the next event, or INT64_MAX.
+  int64_t NextEvent() const {
+    const ns3::Scheduler* queue = Queue::current;
+    return queue->IsEmpty() ? INT64_MAX
+                            : ns3::TimeStep(queue->PeekNext().key.m_ts).GetNanoSeconds();
+  }
+
+ private:
+  // The simulator offers no look at its next event, but its queue does.
+  struct Queue : ns3::PriorityQueueScheduler {
+    static ns3::TypeId GetTypeId() {
+      static auto id =
+          ns3::TypeId("meshemu::Queue").SetParent<PriorityQueueScheduler>().AddConstructor<Queue>();
+      return id;
+    }
+    Queue() { current = this; }
+    static inline Queue* current = nullptr;
+  };
+
+  static void Stop() { ns3::Simulator::Stop(); }
+
+  void SetStop(int64_t ns) {
+    stopNs_ = ns;
+    stop_ = ns3::Simulator::Schedule(ns3::NanoSeconds(ns - Now()), &Stop);
+  }
+
+  ns3::EventId stop_;
+  int64_t stopNs_ = 0;
+};
+
+}  // namespace meshemu
