@@ -1,0 +1,67 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/emulator"
+)
+
+func runCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "run",
+		Usage:     "run a scenario, or with none a short demo",
+		ArgsUsage: "[SCENARIO]",
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "mode", Value: "auto", Usage: "`MODE` is auto or tap"},
+			&cli.Uint64Flag{Name: "seed", Usage: "use the seed `N`", DefaultText: "the scenario's"},
+			&cli.StringSliceFlag{Name: "set", Usage: "override a scenario key, as `KEY=VALUE`", KeepSpace: true},
+			&cli.StringFlag{Name: "out", Usage: "write the run's files to `DIR`", DefaultText: "a new folder in results"},
+			&cli.BoolFlag{Name: "force", Usage: "replace an earlier run's files in DIR"},
+			&cli.BoolFlag{Name: "pcap", Usage: "capture each node's frames, and the air"},
+			&cli.Float64Flag{Name: "slowdown", Value: 1, Usage: "in mode tap, let each second take `X` seconds"},
+			&cli.BoolFlag{Name: "json", Usage: "print the result as JSON in place of the summary"},
+		},
+		Action: run,
+	}
+}
+
+func run(c *cli.Context) error {
+	if err := atMost(c, 1); err != nil {
+		return err
+	}
+	if c.NArg() == 1 && c.Args().First() == "" {
+		return usagef("the scenario's name is empty")
+	}
+	if c.Float64("slowdown") == 0 {
+		return usagef("--slowdown must be at least 1")
+	}
+	sets := c.StringSlice("set")
+	if c.IsSet("seed") {
+		sets = append(sets, fmt.Sprint("seed=", c.Uint64("seed")))
+	}
+	scenario, err := emulator.Load(c.Args().First(), sets...)
+	if err != nil {
+		return err
+	}
+	result, err := emulator.Run(c.Context, scenario, emulator.Options{
+		Mode: c.String("mode"), Out: c.String("out"), Force: c.Bool("force"), Pcap: c.Bool("pcap"),
+		Slowdown: c.Float64("slowdown"), Log: os.Stderr,
+	})
+	if result == nil {
+		return err
+	}
+	if c.Bool("json") {
+		_, printErr := os.Stdout.Write(result.JSON())
+		err = errors.Join(err, printErr)
+	} else {
+		err = errors.Join(err, result.WriteSummary(os.Stdout))
+	}
+	if err == nil && !result.Valid {
+		err = fmt.Errorf("%w: %s", errInvalid, result.Warnings[0])
+	}
+	return err
+}

@@ -1,0 +1,42 @@
+// Package job is what every mode is given to run, and what it gives back.
+package job
+
+import (
+	"time"
+
+	"meshemu/emulator/internal/histogram"
+	"meshemu/emulator/internal/ledger"
+	"meshemu/emulator/internal/node"
+	"meshemu/emulator/internal/scenario"
+)
+
+// Job is one run to do.
+type Job struct {
+	Scenario *scenario.Scenario
+	// PcapDir is an existing folder for the captures, or empty for none.
+	PcapDir string
+	// Slowdown is how many seconds one second of the run takes, in real time.
+	Slowdown float64
+	Ledger   *ledger.Ledger
+	// Progress is told now and then how far the run has come. It may read the ledger.
+	Progress func(reached time.Duration)
+}
+
+// Outcome is what a run leaves besides the ledger.
+type Outcome struct {
+	Reached time.Duration
+	Nodes   []node.Stats
+	// Faults says what spoiled the run, if anything did.
+	Faults []string
+	// Live is nil in virtual time.
+	Live *Live
+}
+
+// Live is how well a real-time run kept up. Lags are in the time of the run, not of the wall.
+type Live struct {
+	// Lag is how late ns-3 passed frames and statuses on. NodeLag is how long these then waited for
+	// their node, and how late the nodes' timers fired.
+	Lag, NodeLag histogram.Histogram
+	// NodeBytes is the peak resident memory of the largest node process.
+	NodeBytes int
+}

@@ -1,0 +1,73 @@
+package ledger
+
+import "meshemu/protocols/wire"
+
+// fate is a report without its packet. The zero value means that there has been none.
+type fate struct {
+	event  Event
+	node   wire.Node
+	reason string
+}
+
+const (
+	pageLen = 1024
+	// rare is the code of all fates beyond the first 254 different ones of a flow.
+	rare = 255
+)
+
+// fates stores one flow's fates in a byte a packet, so that long runs stay small.
+type fates struct {
+	pages map[uint32]*[pageLen]uint8
+	known []fate // by code
+	codes map[fate]uint8
+	rare  map[uint32]fate // by packet number
+}
+
+func (s *fates) get(number uint32) fate {
+	page := s.pages[number/pageLen]
+	if page == nil {
+		return fate{}
+	}
+	if code := page[number%pageLen]; code != rare {
+		return s.known[code]
+	}
+	return s.rare[number]
+}
+
+// raise sets a packet's fate unless it has a higher one, and returns the event that it had.
+func (s *fates) raise(number uint32, f fate) Event {
+	before := s.get(number).event
+	if before > f.event {
+		return before
+	}
+	if s.pages == nil {
+		*s = fates{map[uint32]*[pageLen]uint8{}, []fate{{}}, map[fate]uint8{}, map[uint32]fate{}}
+	}
+	code, ok := s.codes[f]
+	switch {
+	case ok:
+	case len(s.known) == rare:
+		code, s.rare[number] = rare, f
+	default:
+		code = uint8(len(s.known))
+		s.known, s.codes[f] = append(s.known, f), code
+	}
+	page := s.pages[number/pageLen]
+	if page == nil {
+		page = new([pageLen]uint8)
+		s.pages[number/pageLen] = page
+	}
+	page[number%pageLen] = code
+	return before
+}
+
+// count tallies the fates of the packets numbered below sent, and those that have none.
+func (s *fates) count(sent int) (counts map[fate]int, unknown int) {
+	counts = map[fate]int{}
+	for number := range uint32(sent) {
+		counts[s.get(number)]++
+	}
+	unknown = counts[fate{}]
+	delete(counts, fate{})
+	return counts, unknown
+}

@@ -1,0 +1,143 @@
+// Package ledger gives each data packet one fate: delivered, dropped for a named reason, or still
+// held at the end. Every fate is one that a node reported. None is found by subtraction, so a
+// packet that a protocol loses in silence shows up as unaccounted.
+//
+// A packet can have several reports, because a frame may arrive though its acknowledgement does
+// not. The fate is then the report of the highest Event, whatever order they came in.
+package ledger
+
+import (
+	"time"
+
+	"meshemu/emulator/internal/histogram"
+	"meshemu/protocols/wire"
+)
+
+// Event is what a node reports about a packet.
+type Event uint8
+
+// The events from GivenUp to Delivered are fates, in rising order of precedence.
+const (
+	Sent Event = iota
+	// Corrupt is a wrong payload handed to a sink.
+	Corrupt
+	// GivenUp is a drop by a node that had transmitted the packet, so a copy may live on.
+	GivenUp
+	// Dropped is a drop by the node that had the packet.
+	Dropped
+	Held
+	Delivered
+)
+
+// Entry is one report.
+type Entry struct {
+	Event  Event
+	Node   wire.Node
+	Packet wire.PacketID
+	Reason string        // of GivenUp and Dropped
+	Delay  time.Duration // of Delivered
+}
+
+// Totals is the ledger of a flow, of a node or of the whole run.
+type Totals struct {
+	Sent, Delivered, InFlight, Unaccounted, Corrupt, Duplicates int
+	Drops                                                       map[string]int
+	Delay                                                       histogram.Histogram
+}
+
+// Add adds other's figures.
+func (t *Totals) Add(other *Totals) {
+	t.Sent += other.Sent
+	t.Delivered += other.Delivered
+	t.InFlight += other.InFlight
+	t.Unaccounted += other.Unaccounted
+	t.Corrupt += other.Corrupt
+	t.Duplicates += other.Duplicates
+	for reason, n := range other.Drops {
+		t.drop(reason, n)
+	}
+	t.Delay.Merge(&other.Delay)
+}
+
+func (t *Totals) drop(reason string, n int) {
+	if t.Drops == nil {
+		t.Drops = map[string]int{}
+	}
+	t.Drops[reason] += n
+}
+
+// Ledger collects the entries of a run.
+type Ledger struct {
+	flows []account
+	nodes []Totals
+	// Sent and Delivered count the packets so far.
+	Sent, Delivered int
+}
+
+type account struct {
+	Totals
+	fates fates
+}
+
+// New returns an empty ledger.
+func New(flows, nodes int) *Ledger {
+	return &Ledger{flows: make([]account, flows), nodes: make([]Totals, nodes)}
+}
+
+// Record takes an entry. Of packets that belong to no flow, only corrupt ones count.
+func (l *Ledger) Record(e Entry) {
+	node := &l.nodes[e.Node]
+	if e.Event == Corrupt {
+		node.Corrupt++
+	}
+	if e.Packet.Flow() >= len(l.flows) {
+		return
+	}
+	flow := &l.flows[e.Packet.Flow()]
+	switch e.Event {
+	case Sent:
+		l.Sent++
+		flow.Sent++
+		node.Sent++
+	case Corrupt:
+		flow.Corrupt++
+	default:
+		before := flow.fates.raise(e.Packet.Number(), fate{e.Event, e.Node, e.Reason})
+		switch {
+		case e.Event != Delivered:
+		case before == Delivered:
+			flow.Duplicates++
+			node.Duplicates++
+		default:
+			l.Delivered++
+			flow.Delay.Add(e.Delay)
+			node.Delay.Add(e.Delay)
+		}
+	}
+}
+
+// Close counts the fates. A node's totals are of what happened at that node.
+func (l *Ledger) Close() (flows, nodes []Totals) {
+	for i := range l.flows {
+		flow := &l.flows[i]
+		counts, unknown := flow.fates.count(flow.Sent)
+		flow.Unaccounted = unknown
+		for f, n := range counts {
+			flow.count(f, n)
+			l.nodes[f.node].count(f, n)
+		}
+		flows = append(flows, flow.Totals)
+	}
+	return flows, l.nodes
+}
+
+func (t *Totals) count(f fate, n int) {
+	switch f.event {
+	case Delivered:
+		t.Delivered += n
+	case Held:
+		t.InFlight += n
+	default:
+		t.drop(f.reason, n)
+	}
+}

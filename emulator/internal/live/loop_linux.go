@@ -1,0 +1,139 @@
+package live
+
+import (
+	"bytes"
+	"cmp"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"meshemu/emulator/internal/capture"
+	"meshemu/emulator/internal/ledger"
+	"meshemu/emulator/internal/node"
+	"meshemu/tapbridge"
+)
+
+// reportEvery is how often, by the wall clock, a node with news reports and flushes its capture.
+const reportEvery = 500 * time.Millisecond
+
+// loop drives one node by the wall clock, and is its node.Radio.
+type loop struct {
+	start    start
+	agenda   node.Agenda
+	node     *node.Node
+	port     *tapbridge.Port
+	statuses statuses
+	file     *capture.File
+	err      error // the first from the port
+
+	send       func(any) error
+	news       report
+	nextReport time.Duration // on the monotonic clock
+	stagger    time.Duration // keeps the nodes from all reporting at once
+}
+
+func newLoop(plan node.Plan, port *tapbridge.Port, file *capture.File, send func(any) error) (*loop, error) {
+	l := &loop{port: port, file: file, send: send}
+	const stride = 37 * time.Millisecond
+	l.stagger = time.Duration(plan.Config.Self) * stride % reportEvery
+	var err error
+	l.node, err = node.New(plan, &l.agenda, l, func(e ledger.Entry) { l.news.Entries = append(l.news.Entries, e) }, file)
+	if err != nil {
+		return nil, err
+	}
+	l.statuses = statuses{self: plan.Config.Self.MAC(), done: l.node.Done}
+	return l, nil
+}
+
+// Send implements node.Radio.
+func (l *loop) Send(frame []byte) {
+	l.statuses.expect(frame, l.agenda.Now())
+	l.err = cmp.Or(l.err, l.port.Write(frame))
+}
+
+// Power implements node.Radio. The bridge has the same list of events, and switches the radio itself.
+func (l *loop) Power(bool) { l.statuses.waiting = nil }
+
+func (l *loop) now() time.Duration { return l.scale(tapbridge.Monotonic() - l.start.Epoch) }
+
+func (l *loop) scale(wall time.Duration) time.Duration {
+	return time.Duration(float64(wall) / l.start.Slowdown)
+}
+
+// run goes on until the parent's socket becomes readable. The parent stops ns-3 first, so that
+// every frame that a radio has acknowledged is then at its node.
+func (l *loop) run(parent int) error {
+	fds := []unix.PollFd{{Fd: int32(parent), Events: unix.POLLIN}, {Fd: int32(l.port.Fd()), Events: unix.POLLIN}}
+	l.nextReport = l.start.Epoch + l.stagger
+	for l.err == nil && fds[0].Revents == 0 {
+		if err := await(fds, l.idle()); err != nil {
+			return err
+		}
+		l.catchUp()
+		if fds[1].Revents != 0 {
+			l.readFrame()
+		}
+		if wall := tapbridge.Monotonic(); wall >= l.nextReport && l.hasNews() {
+			l.err = cmp.Or(l.err, l.report())
+			l.nextReport = wall + reportEvery - (wall-l.nextReport)%reportEvery
+		}
+	}
+	for more := true; more; {
+		more = l.readFrame()
+	}
+	l.node.Finish()
+	lost, err := l.port.Lost()
+	l.news.Last, l.news.LostFrames, l.news.PeakBytes = true, lost, peakBytes()
+	return cmp.Or(l.err, err, l.report())
+}
+
+// idle returns how many nanoseconds there is nothing to do for.
+func (l *loop) idle() int64 {
+	wall := float64(time.Hour)
+	if next := min(l.agenda.Next(), l.statuses.deadline()); next < l.start.Duration {
+		wall = min(wall, float64(next-l.now())*l.start.Slowdown)
+	}
+	if l.hasNews() {
+		wall = min(wall, float64(l.nextReport-tapbridge.Monotonic()))
+	}
+	return int64(wall)
+}
+
+// catchUp fires the timers that are due, and brings the node's clock up to the present.
+func (l *loop) catchUp() {
+	now := l.now()
+	for l.agenda.Next() <= now && l.agenda.Next() < l.start.Duration {
+		l.news.Lag.Add(l.now() - l.agenda.Next())
+		l.agenda.Fire()
+	}
+	l.agenda.MoveTo(now)
+	if now < l.start.Duration {
+		l.statuses.expire(now)
+	}
+}
+
+func (l *loop) readFrame() bool {
+	frame, waited, err := l.port.Read()
+	if frame == nil {
+		l.err = cmp.Or(l.err, err)
+		return false
+	}
+	l.news.Lag.Add(l.scale(waited))
+	if !l.statuses.take(frame, l.agenda.Now()) {
+		l.node.Receive(bytes.Clone(frame))
+	}
+	return true
+}
+
+// hasNews rests on every timer and frame leaving a sample of lag.
+func (l *loop) hasNews() bool { return l.news.Lag.N > 0 }
+
+func (l *loop) report() error {
+	if err := l.file.Flush(); err != nil {
+		return err
+	}
+	l.news.Stats = l.node.Stats
+	err := l.send(l.news)
+	l.news = report{Entries: l.news.Entries[:0]}
+	return err
+}

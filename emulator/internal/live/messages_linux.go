@@ -1,0 +1,63 @@
+package live
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"meshemu/emulator/internal/histogram"
+	"meshemu/emulator/internal/ledger"
+	"meshemu/emulator/internal/node"
+	"meshemu/protocols"
+)
+
+// The parent sends a node a setup, which an empty report answers, and then a start. It stops the
+// node by closing its half of the socket. All are gob-encoded.
+
+type setup struct {
+	Plan node.Plan
+	// Options replaces Plan.Config.Options. It is JSON, since gob cannot tell zero from absent.
+	Options []byte
+	PcapDir string
+}
+
+type start struct {
+	Epoch    time.Duration // time 0, on the monotonic clock
+	Slowdown float64
+	Duration time.Duration
+}
+
+// report has what is new since the last one, except for Stats, which is the total.
+type report struct {
+	Entries []ledger.Entry
+	Lag     histogram.Histogram
+	Stats   node.Stats
+	// The rest is in the last report only.
+	Last                  bool
+	LostFrames, PeakBytes int
+}
+
+func newSetup(plan node.Plan, pcapDir string) (setup, error) {
+	options, err := json.Marshal(plan.Config.Options)
+	plan.Config.Options = nil
+	return setup{plan, options, pcapDir}, err
+}
+
+func (s setup) plan() (node.Plan, error) {
+	var encoded map[string]json.RawMessage
+	if err := json.Unmarshal(s.Options, &encoded); err != nil {
+		return s.Plan, err
+	}
+	s.Plan.Config.Options = map[string]any{}
+	for _, spec := range protocols.Registered() {
+		if spec.Options == nil {
+			continue
+		}
+		options := spec.Options()
+		if err := json.Unmarshal(encoded[spec.Name], options); err != nil {
+			return s.Plan, fmt.Errorf("options of %s: %w", spec.Name, err)
+		}
+		s.Plan.Config.Options[spec.Name] = options
+	}
+	return s.Plan, nil
+}

@@ -1,0 +1,41 @@
+package node
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"meshemu/emulator/internal/ledger"
+	"meshemu/protocols"
+	"meshemu/protocols/wire"
+)
+
+// life is a node from coming up to going down, and the protocols.Host of that time. Its timers die
+// with it.
+type life struct {
+	node     *Node
+	protocol protocols.Protocol
+}
+
+func (l *life) alive() bool { return l.node.life == l }
+
+func (l *life) Now() protocols.Time { return protocols.Time(l.node.agenda.now) }
+
+func (l *life) After(d time.Duration, f func()) {
+	agenda := l.node.agenda
+	agenda.set(agenda.now+min(max(d, 0), Never-agenda.now), l, f)
+}
+
+func (l *life) Rand() *rand.Rand { return l.node.rng }
+
+func (l *life) Deliver(packet wire.IPv4) { l.node.sink(packet) }
+
+func (l *life) Drop(packet wire.PacketID, reason string) {
+	event := ledger.Dropped
+	if slices.Contains(l.node.returning.Packets, packet) {
+		event = ledger.GivenUp
+	}
+	l.node.report(event, packet, reason)
+}
+
+func (l *life) Count(name string, n int) { l.node.Stats.Counters[name] += n }

@@ -1,0 +1,166 @@
+// Package node hosts one protocol on one node. It is the same in every mode: a mode supplies the
+// radio, and moves the clock of the Agenda.
+package node
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"meshemu/emulator/internal/capture"
+	"meshemu/emulator/internal/ledger"
+	"meshemu/emulator/internal/stream"
+	"meshemu/protocols"
+	"meshemu/protocols/wire"
+)
+
+// window is how many frames a node may have inside its MAC. Any more would move the backlog out of
+// the protocol's reach. With only one, the radio would idle while a status travels to the node and
+// the next frame back.
+const window = 2
+
+// reasonDown is the drop reason of all that a node has, gets or should send while it is down.
+const reasonDown = "node_down"
+
+// Radio is a node's side of a channel.
+type Radio interface {
+	// Send takes a frame, whose status comes back through Node.Done.
+	Send(frame []byte)
+	// Power switches the radio. No status comes for a frame from before a switch-off.
+	Power(on bool)
+}
+
+// Node is a running node.
+type Node struct {
+	Stats Stats
+
+	plan    Plan
+	spec    protocols.Spec
+	agenda  *Agenda
+	radio   Radio
+	record  func(ledger.Entry)
+	capture *capture.File
+	rng     *rand.Rand
+
+	life    *life             // nil while the node is down
+	inRadio []protocols.Frame // oldest first
+	// returning is the frame whose status the protocol is being told.
+	returning protocols.Frame
+}
+
+// New makes a node, which comes up at time 0. The capture may be nil.
+func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file *capture.File) (*Node, error) {
+	spec, ok := protocols.Lookup(plan.Protocol)
+	if !ok {
+		return nil, fmt.Errorf("there is no protocol %q", plan.Protocol)
+	}
+	n := &Node{
+		Stats: Stats{Counters: map[string]int{}, ByFlow: map[int]*Transmissions{}},
+		plan:  plan, spec: spec, agenda: agenda, radio: radio, record: record, capture: file,
+		rng: stream.New(plan.Seed, "protocol", int(plan.Config.Self)),
+	}
+	agenda.set(0, nil, n.up)
+	for _, e := range plan.Events {
+		if e.Action == "up" {
+			agenda.set(e.At, nil, n.up)
+		} else {
+			agenda.set(e.At, nil, n.down)
+		}
+	}
+	n.startSources()
+	return n, nil
+}
+
+// up starts the protocol with empty state.
+func (n *Node) up() {
+	if n.life != nil {
+		return
+	}
+	n.radio.Power(true)
+	n.life = &life{node: n}
+	n.life.protocol = n.spec.New(n.life, n.plan.Config)
+	n.life.protocol.Start()
+	n.feedRadio()
+}
+
+func (n *Node) down() {
+	if n.life == nil {
+		return
+	}
+	n.radio.Power(false)
+	n.reportAll(ledger.Dropped, ledger.GivenUp, reasonDown)
+	n.life, n.inRadio = nil, nil
+}
+
+// Finish reports the packets that the node holds at the end of the run.
+func (n *Node) Finish() {
+	if n.life != nil {
+		n.reportAll(ledger.Held, ledger.Held, "")
+	}
+}
+
+func (n *Node) reportAll(queued, inRadio ledger.Event, reason string) {
+	for id := range n.life.protocol.Held() {
+		n.report(queued, id, reason)
+	}
+	for _, frame := range n.inRadio {
+		for _, id := range frame.Packets {
+			n.report(inRadio, id, reason)
+		}
+	}
+}
+
+func (n *Node) report(event ledger.Event, id wire.PacketID, reason string) {
+	n.record(ledger.Entry{Event: event, Node: n.plan.Config.Self, Packet: id, Reason: reason})
+}
+
+// Receive takes a frame that the radio heard, and may keep it.
+func (n *Node) Receive(frame []byte) {
+	switch {
+	case len(frame) < wire.EthernetLen:
+		n.Stats.Counters["malformed.ethernet"]++
+	case n.life == nil:
+		n.missed(frame)
+	default:
+		n.capture.Add(n.agenda.now, frame)
+		n.life.protocol.Receive(frame)
+		n.feedRadio()
+	}
+}
+
+// missed accounts for a packet that the radio acknowledged just before the node went down.
+func (n *Node) missed(frame wire.Ethernet) {
+	if frame.Dst() != n.plan.Config.Self.MAC() || frame.Type() != wire.TypeIPv4 {
+		return
+	}
+	if packet, err := wire.ParseIPv4(frame.Payload()); err == nil {
+		n.report(ledger.Dropped, packet.ID(), reasonDown)
+	}
+}
+
+// Done takes the status of the oldest frame in the radio.
+func (n *Node) Done(status protocols.Status) {
+	n.returning = n.inRadio[0]
+	n.inRadio = n.inRadio[:copy(n.inRadio, n.inRadio[1:])]
+	n.life.protocol.Done(n.returning, status)
+	n.returning = protocols.Frame{}
+	n.feedRadio()
+}
+
+func (n *Node) feedRadio() {
+	protocol := n.life.protocol
+	for len(n.inRadio) < window {
+		frame, ok := protocol.Next()
+		if !ok {
+			break
+		}
+		if len(frame.Bytes) < wire.EthernetLen || len(frame.Bytes) > wire.EthernetLen+wire.MTU {
+			panic(fmt.Sprintf("protocol %s made a frame of %d bytes, outside the limits of package wire",
+				n.spec.Name, len(frame.Bytes)))
+		}
+		n.inRadio = append(n.inRadio, frame)
+		n.Stats.transmitted(frame, n.plan.Config.Self)
+		n.capture.Add(n.agenda.now, frame.Bytes)
+		n.radio.Send(frame.Bytes)
+	}
+	n.Stats.MaxQueue = max(n.Stats.MaxQueue, protocol.QueueLen())
+}

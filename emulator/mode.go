@@ -1,0 +1,77 @@
+package emulator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"meshemu/channel/ns3"
+	"meshemu/emulator/internal/job"
+	"meshemu/emulator/internal/live"
+)
+
+// ServeIfNode returns at once unless Run started this process to be a node. Then it is that node,
+// and exits.
+func ServeIfNode() { live.ServeIfNode() }
+
+// engine is a mode that is ready to run.
+type engine struct {
+	mode string
+	ns3  string // its version, if the mode uses it
+	run  func(context.Context, job.Job) (job.Outcome, error)
+}
+
+// modes is in the order in which "auto" tries them.
+var modes = []struct {
+	name, about string
+	prepare     func(context.Context, io.Writer) (engine, error)
+}{
+	{"tap", "a process and a TAP device for each node, on ns-3's WiFi in real time", prepareTap},
+}
+
+func prepareTap(ctx context.Context, log io.Writer) (engine, error) {
+	if err := live.Check(ctx); err != nil {
+		return engine{}, err
+	}
+	return withBridge(ctx, log, live.Run)
+}
+
+func withBridge(ctx context.Context, log io.Writer, run func(context.Context, ns3.Bridge, job.Job) (job.Outcome, error)) (engine, error) {
+	install, err := ns3.Find()
+	if err != nil {
+		return engine{}, err
+	}
+	bridge, err := install.Bridge(ctx, log)
+	return engine{ns3: install.Version(), run: func(ctx context.Context, j job.Job) (job.Outcome, error) {
+		return run(ctx, bridge, j)
+	}}, err
+}
+
+// chooseEngine prepares the named mode, or for "auto" the first that works.
+func chooseEngine(ctx context.Context, name string, log io.Writer) (engine, error) {
+	auto, names := name == "auto", []string{"auto"}
+	for _, mode := range modes {
+		names = append(names, mode.name)
+		if !auto && mode.name != name {
+			continue
+		}
+		e, err := mode.prepare(ctx, log)
+		e.mode = mode.name
+		switch {
+		case err == nil && auto:
+			fmt.Fprintf(log, "Mode %s, the first that this machine allows: %s.\n", mode.name, mode.about)
+			return e, nil
+		case err == nil:
+			return e, nil
+		case !auto || ctx.Err() != nil:
+			return e, fmt.Errorf("mode %s cannot run: %w", mode.name, err)
+		}
+		fmt.Fprintf(log, "Not mode %s: %v\n", mode.name, err)
+	}
+	if auto {
+		return engine{}, errors.New("no mode can run on this machine")
+	}
+	return engine{}, badInput("there is no mode %q; the modes are %s", name, strings.Join(names, ", "))
+}

@@ -1,0 +1,122 @@
+package emulator
+
+import (
+	"encoding/json"
+	"math"
+)
+
+// resultFormat is the version of result.json. Adding a field does not change it.
+const resultFormat = 1
+
+// Result is result.json. docs/results.md defines the fields.
+type Result struct {
+	// Dir is the folder that holds the run's files.
+	Dir string `json:"-"`
+
+	Format    int               `json:"format"`
+	Mode      string            `json:"mode"`
+	Protocol  string            `json:"protocol"`
+	Seed      uint64            `json:"seed"`
+	Versions  map[string]string `json:"versions"`
+	Valid     bool              `json:"valid"`
+	Warnings  []string          `json:"warnings"`
+	DurationS float64           `json:"duration_s"`
+	Figures
+	Counters map[string]int `json:"counters"`
+	Flows    []FlowResult   `json:"flows"`
+	Nodes    []NodeResult   `json:"nodes"`
+	Timing   Timing         `json:"timing"`
+}
+
+// Figures is what a result gives for the whole run, for each flow and for each node.
+type Figures struct {
+	Sent          int            `json:"sent"`
+	Delivered     int            `json:"delivered"`
+	Drops         map[string]int `json:"drops"`
+	InFlight      int            `json:"in_flight"`
+	Unaccounted   int            `json:"unaccounted"`
+	Corrupt       int            `json:"corrupt"`
+	Duplicates    int            `json:"duplicates"`
+	DeliveryRatio Measure        `json:"delivery_ratio"`
+	ThroughputBps Measure        `json:"throughput_bps"`
+	DelayMs       Delay          `json:"delay_ms"`
+	Transmissions Transmissions  `json:"transmissions"`
+}
+
+// Delay is the time from source to sink of the packets that were delivered.
+type Delay struct {
+	Mean Measure `json:"mean"`
+	P50  Measure `json:"p50"`
+	P95  Measure `json:"p95"`
+	P99  Measure `json:"p99"`
+}
+
+// Transmissions counts the frames handed to the MAC.
+type Transmissions struct {
+	Data         int         `json:"data"`
+	Coded        int         `json:"coded"`
+	Control      int         `json:"control"`
+	CodedBySize  map[int]int `json:"coded_by_size"`
+	Bytes        int         `json:"bytes"`
+	ControlBytes int         `json:"control_bytes"`
+}
+
+// FlowResult is one flow's part of a result.
+type FlowResult struct {
+	ID   int `json:"id"`
+	From int `json:"from"`
+	To   int `json:"to"`
+	Figures
+}
+
+// NodeResult is what happened at one node.
+type NodeResult struct {
+	ID int `json:"id"`
+	Figures
+	Forwarded int            `json:"forwarded"`
+	MaxQueue  int            `json:"max_queue"`
+	Counters  map[string]int `json:"counters"`
+}
+
+// Timing is how the run went on this machine. All but WallS is for real time only.
+type Timing struct {
+	WallS     float64 `json:"wall_s"`
+	LagMs     Lag     `json:"lag_ms"`
+	NodeLagMs Lag     `json:"node_lag_ms"`
+	Slowdown  float64 `json:"slowdown,omitempty"`
+	NodeRSSMB float64 `json:"node_rss_mb,omitempty"`
+}
+
+// Lag is how far behind the wall clock something ran.
+type Lag struct {
+	P50 float64 `json:"p50"`
+	P99 float64 `json:"p99"`
+	Max float64 `json:"max"`
+}
+
+// Measure is a figure that may not exist, such as the delay when nothing arrived. It is then NaN,
+// and null in JSON, because a 0 would pass for a measurement.
+type Measure float64
+
+// MarshalJSON implements json.Marshaler.
+func (m Measure) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(m)) || math.IsInf(float64(m), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(m))
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (m *Measure) UnmarshalJSON(text []byte) error {
+	*m = Measure(math.NaN()) // null leaves it so
+	return json.Unmarshal(text, (*float64)(m))
+}
+
+// JSON returns the text of result.json.
+func (r *Result) JSON() []byte {
+	text, err := json.MarshalIndent(r, "", "  ")
+	if err != nil {
+		panic(err) // only a Measure can be NaN
+	}
+	return append(text, '\n')
+}

@@ -1,0 +1,91 @@
+package emulator
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"meshemu/emulator/internal/job"
+	"meshemu/emulator/internal/ledger"
+)
+
+const maxSlowdown = 1000
+
+// Options says how to run a scenario.
+type Options struct {
+	// Mode is the name of a mode. Empty or "auto" takes the first that the machine allows.
+	Mode string
+	// Out is the folder for the run's files. If it is empty, they go to a new one under results/.
+	Out string
+	// Force replaces the files of an earlier run in Out.
+	Force bool
+	Pcap  bool
+	// Slowdown is how many seconds one second of a real-time run takes. 0 means 1.
+	Slowdown float64
+	// Log gets notes and progress for a person to read. It may be nil.
+	Log io.Writer
+}
+
+// Run runs a scenario and saves the result. A run that starts but is spoiled, by lag, by a crash or
+// by cancelling ctx, gives a result that is not Valid, and no error. If only the saving fails,
+// Run returns both the result and the error.
+func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
+	log, slowdown := cmp.Or(options.Log, io.Discard), cmp.Or(options.Slowdown, 1)
+	if !(slowdown >= 1 && slowdown <= maxSlowdown) {
+		return nil, badInput("--slowdown must be from 1 to %d, not %g", maxSlowdown, slowdown)
+	}
+	if options.Out != "" && !options.Force {
+		if err := checkUnused(options.Out); err != nil {
+			return nil, err
+		}
+	}
+	engine, err := chooseEngine(ctx, cmp.Or(options.Mode, "auto"), log)
+	if err != nil {
+		return nil, err
+	}
+	dir, err := claimFolder(s, options)
+	if err != nil {
+		return nil, err
+	}
+	j := job.Job{Scenario: s.spec, Slowdown: slowdown}
+	if options.Pcap {
+		j.PcapDir, err = dir.makePcapDir()
+	}
+	var result *Result
+	if err == nil {
+		result, err = engine.do(ctx, j, log)
+	}
+	if err != nil {
+		dir.release()
+		return nil, err
+	}
+	result.Dir = string(dir)
+	return result, dir.writeResult(result)
+}
+
+// do completes a job with its ledger and progress display, and runs it.
+func (e engine) do(ctx context.Context, j job.Job, log io.Writer) (*Result, error) {
+	warnings := j.Scenario.Warnings()
+	for _, warning := range warnings {
+		fmt.Fprintln(log, "Warning:", warning)
+	}
+	j.Ledger = ledger.New(len(j.Scenario.Flows), j.Scenario.NodeCount())
+	display := newProgress(log, j)
+	j.Progress = display.show
+
+	began := time.Now()
+	outcome, err := e.run(ctx, j)
+	display.finish()
+	if err != nil {
+		return nil, err
+	}
+	if ctx.Err() != nil && outcome.Reached < j.Scenario.Duration {
+		outcome.Faults = append(outcome.Faults, fmt.Sprintf("interrupted after %.1f s of %g s",
+			outcome.Reached.Seconds(), j.Scenario.Duration.Seconds()))
+	}
+	result := newResult(e, j, outcome, time.Since(began))
+	result.judge(j, outcome, warnings)
+	return result, nil
+}
