@@ -23,7 +23,7 @@ func TestSection6_1_ExpiryRaisesTheNumberOnce(t *testing.T) {
 	m := star(t)
 	m.teach(1, 1, 50, 1)
 	m.Run(7 * time.Second)
-	m.wantNoRoute(0, 1)
+	m.wantNoRoute(1)
 	equal(t, "number after expiry", m.route(0, 1).seq, 51)
 
 	m.teach(9, 1, 1, 2) // node 1 is heard again, with no number of its own
@@ -65,7 +65,7 @@ func TestSection6_2_LostRouteNeedsAFresherNumber(t *testing.T) {
 	m.teach(9, 1, 50, 3)
 	m.Run(7 * time.Second)
 	m.teach(9, 2, 50, 2)
-	m.wantNoRoute(0, 9)
+	m.wantNoRoute(9)
 	m.teach(9, 2, 51, 8)
 	m.wantRoute(0, 9, 2, 8)
 }
@@ -78,7 +78,7 @@ func TestSection6_2_DataKeepsBothDirectionsAlive(t *testing.T) {
 	m.wantRoute(3, 0, 2, 3)
 	equal(t, "discoveries", m.Counters["aodv.discoveries"], 1)
 	m.Run(3 * time.Second)
-	m.wantNoRoute(0, 3)
+	m.wantNoRoute(3)
 }
 
 func TestSection6_2_DataFromElsewhereKeepsNoRouteAlive(t *testing.T) {
@@ -86,10 +86,10 @@ func TestSection6_2_DataFromElsewhereKeepsNoRouteAlive(t *testing.T) {
 	m.teach(9, 1, 50, 3)
 	m.teach(2, 2, 1, 1)
 	for range 7 {
-		m.hearData(2, 9, 0, 60)
+		m.hearData(2, 9, 0)
 		m.Run(time.Second)
 	}
-	m.wantNoRoute(0, 9)
+	m.wantNoRoute(9)
 }
 
 func TestSection6_3_RequestFields(t *testing.T) {
@@ -209,7 +209,7 @@ func TestSection6_5_StaleRequestIsNotPassedOn(t *testing.T) {
 	m.Run(7 * time.Second)
 	m.hear(1, all, 5, aodvmsg.RREQ{ID: 4, HopCount: 1, Origin: addr(8), OriginSeq: 50, Dst: addr(9)})
 	equal(t, "requests", m.requests(0), nil)
-	m.wantNoRoute(0, 8)
+	m.wantNoRoute(8)
 }
 
 func TestSection6_6_1_DestinationCatchesUpWithTheRequest(t *testing.T) {
@@ -218,7 +218,7 @@ func TestSection6_6_1_DestinationCatchesUpWithTheRequest(t *testing.T) {
 	m.hear(1, all, 5, aodvmsg.RREQ{ID: 2, Origin: addr(1), Dst: addr(0), DstSeq: 12})
 	m.hear(1, all, 5, aodvmsg.RREQ{ID: 3, Origin: addr(1), Dst: addr(0), DstSeq: 5})
 	var got, want []aodvmsg.RREP
-	for _, r := range m.replies(0) {
+	for _, r := range m.replies() {
 		got = append(got, r.body)
 	}
 	for _, seq := range []aodvmsg.SeqNo{0, 12, 12} {
@@ -246,7 +246,7 @@ func TestSection6_6_2_WhoMayAnswer(t *testing.T) {
 			m.teach(9, 2, 50, 3)
 			c.request.Origin, c.request.Dst = addr(8), addr(9)
 			m.hear(c.from, all, 5, c.request)
-			equal(t, "replies", len(m.replies(0)), c.answers)
+			equal(t, "replies", len(m.replies()), c.answers)
 			equal(t, "requests", len(m.requests(0)), 1-c.answers)
 		})
 	}
@@ -256,7 +256,7 @@ func TestSection6_6_3_GratuitousReply(t *testing.T) {
 	m := star(t)
 	m.teach(9, 2, 50, 3)
 	m.hear(1, all, 5, aodvmsg.RREQ{Gratuitous: true, HopCount: 1, Origin: addr(8), OriginSeq: 7, Dst: addr(9), DstSeq: 50})
-	replies := m.replies(0)
+	replies := m.replies()
 	if len(replies) != 2 {
 		t.Fatalf("got %+v, want two replies", replies)
 	}
@@ -272,7 +272,7 @@ func TestSection6_7_ReplyFollowsTheReverseRoute(t *testing.T) {
 	m.hear(1, all, 5, aodvmsg.RREQ{ID: 1, HopCount: 1, Origin: addr(8), OriginSeq: 7, Dst: addr(9), UnknownSeq: true})
 	reply := aodvmsg.RREP{Dst: addr(9), DstSeq: 50, HopCount: 2, Origin: addr(8), Lifetime: 4 * time.Second}
 	m.hear(2, 0, 9, reply)
-	got := only(t, m.replies(0))
+	got := only(t, m.replies())
 	reply.HopCount++
 	equal(t, "reply", got, message[aodvmsg.RREP]{got.at, addr(1), 8, reply})
 	m.wantRoute(0, 9, 2, 3)
@@ -285,7 +285,7 @@ func TestSection6_7_ReplyThatTeachesNothingStillGoesOn(t *testing.T) {
 	m.relay()
 	m.hear(3, all, 5, aodvmsg.RREQ{DestinationOnly: true, Origin: addr(3), Dst: addr(9), UnknownSeq: true})
 	m.hear(2, 0, 9, aodvmsg.RREP{Dst: addr(9), DstSeq: 50, HopCount: 6, Origin: addr(3), Lifetime: time.Second})
-	got := only(t, m.replies(0))
+	got := only(t, m.replies())
 	equal(t, "receiver", got.to, addr(3))
 	equal(t, "hop count", got.body.HopCount, 3)
 }

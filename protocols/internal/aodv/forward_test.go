@@ -83,7 +83,7 @@ func TestLimitedBroadcastIsAccepted(t *testing.T) {
 	mac := wire.MAC{2, 3, 5, 7, 11, 13}
 	m.Inject(0, wire.NewEthernet(wire.BroadcastMAC(), mac, wire.TypeIPv4, packet))
 	m.Run(20 * ms)
-	only(t, m.replies(0))
+	only(t, m.replies())
 	equal(t, "receiver of the reply", m.Log[0].Bytes.Dst(), mac)
 }
 

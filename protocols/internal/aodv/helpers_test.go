@@ -78,8 +78,8 @@ func (m mesh) hear(from, to wire.Node, ttl uint8, message interface{ Marshal() [
 }
 
 // hearData has a puppet hand node 0 a packet, and gives it time to react.
-func (m mesh) hearData(from, src, dst wire.Node, ttl uint8) {
-	m.Inject(0, wire.NewEthernet(wire.Node(0).MAC(), from.MAC(), wire.TypeIPv4, m.NewPacket(0, src, dst, ttl)))
+func (m mesh) hearData(from, src, dst wire.Node) {
+	m.Inject(0, wire.NewEthernet(wire.Node(0).MAC(), from.MAC(), wire.TypeIPv4, m.NewPacket(0, src, dst, 60)))
 	m.Run(20 * ms)
 }
 
@@ -125,8 +125,9 @@ func (m mesh) requests(from wire.Node) []message[aodvmsg.RREQ] {
 	return sent(m, from, aodvmsg.ParseRREQ, nil)
 }
 
-func (m mesh) replies(from wire.Node) []message[aodvmsg.RREP] {
-	return sent(m, from, aodvmsg.ParseRREP, func(msg message[aodvmsg.RREP]) bool { return msg.to != wire.Broadcast })
+// replies are those of node 0.
+func (m mesh) replies() []message[aodvmsg.RREP] {
+	return sent(m, 0, aodvmsg.ParseRREP, func(msg message[aodvmsg.RREP]) bool { return msg.to != wire.Broadcast })
 }
 
 func (m mesh) hellos(from wire.Node) []message[aodvmsg.RREP] {
@@ -159,10 +160,10 @@ func (m mesh) wantRoute(at, dst, nextHop wire.Node, hops int) {
 	}
 }
 
-func (m mesh) wantNoRoute(at, dst wire.Node) {
+func (m mesh) wantNoRoute(dst wire.Node) {
 	m.t.Helper()
-	if nextHop, _, ok := m.router(at).Route(dst.Addr()); ok {
-		m.t.Errorf("node %d has a route to %d, through %v", at, dst, nextHop)
+	if nextHop, _, ok := m.router(0).Route(dst.Addr()); ok {
+		m.t.Errorf("node 0 has a route to %d, through %v", dst, nextHop)
 	}
 }
 

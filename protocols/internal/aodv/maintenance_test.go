@@ -62,7 +62,7 @@ func TestSection9_1_AnnouncedHelloIntervalIsHonoured(t *testing.T) {
 	m.Run(3900 * ms)
 	m.wantRoute(0, 2, 2, 1)
 	m.Run(100 * ms)
-	m.wantNoRoute(0, 2)
+	m.wantNoRoute(2)
 }
 
 func TestSection6_10_OverheardFramesShowANeighbourAlive(t *testing.T) {
@@ -110,7 +110,7 @@ func TestSection6_11_BrokenLinkIsReportedToThePrecursor(t *testing.T) {
 	m := star(t, noHellos)
 	m.relay()
 	m.Cut(0, 2)
-	m.hearData(1, 8, 9, 60)
+	m.hearData(1, 8, 9)
 	got := only(t, m.errors(0))
 	equal(t, "error", got, message[aodvmsg.RERR]{got.at, addr(1), 1, routeErr(unreachable(2, 0), unreachable(9, 51))})
 	m.wantFates(0, drops{"mac_retry_limit": 1})
@@ -128,7 +128,7 @@ func TestSection6_11_PacketWithoutARouteIsAnsweredWithinTheRateLimit(t *testing.
 	m := star(t)
 	m.teach(1, 1, 1, 1)
 	for range 15 {
-		m.hearData(1, 8, 9, 60)
+		m.hearData(1, 8, 9)
 	}
 	errors := m.errors(0)
 	equal(t, "errors", len(errors), 10)
@@ -149,7 +149,7 @@ func TestSection6_11_ErrorNeverLowersTheNumber(t *testing.T) {
 		m := star(t)
 		m.relay()
 		m.hear(2, 0, 1, routeErr(unreachable(9, given)))
-		m.wantNoRoute(0, 9)
+		m.wantNoRoute(9)
 		equal(t, "error passed on", only(t, m.errors(0)).body, routeErr(unreachable(9, want)))
 	}
 }
@@ -163,7 +163,7 @@ func TestSection6_11_LongErrorIsSplit(t *testing.T) {
 		m.Run(ms)
 	}
 	m.Cut(0, 2)
-	m.hearData(1, 8, 9, 60)
+	m.hearData(1, 8, 9)
 	var sizes []int
 	for _, e := range m.errors(0) {
 		sizes = append(sizes, len(e.body.Unreachable))
@@ -191,7 +191,7 @@ func TestSection6_11_RelayedQueuedPacketsAreDroppedByName(t *testing.T) {
 		m.relay()
 		m.Airtime = 200 * ms
 		for range 5 {
-			m.hearData(1, 8, 9, 60)
+			m.hearData(1, 8, 9)
 		}
 		lose(m)
 		m.Run(time.Second)
@@ -218,8 +218,8 @@ func TestSection6_12_FailedRepairSendsTheError(t *testing.T) {
 	m := star(t, noHellos, localRepair)
 	m.relay()
 	m.Cut(0, 2)
-	m.hearData(1, 8, 9, 60)
-	m.hearData(1, 8, 9, 60)
+	m.hearData(1, 8, 9)
+	m.hearData(1, 8, 9)
 	m.Send(1, 0, 9)
 	equal(t, "number asked for", only(t, m.requests(0)).body.DstSeq, 51)
 	equal(t, "errors during the repair", m.errors(0), nil)
@@ -233,7 +233,7 @@ func TestSection6_12_FarDestinationIsNotRepaired(t *testing.T) {
 	m := star(t, noHellos, localRepair, func(o *Options) { o.MaxRepairTTL = 2 })
 	m.relay()
 	m.Cut(0, 2)
-	m.hearData(1, 8, 9, 60)
+	m.hearData(1, 8, 9)
 	equal(t, "error", only(t, m.errors(0)).body, routeErr(unreachable(9, 51)))
 }
 
@@ -258,7 +258,7 @@ func TestSection6_13_RebootedNodeRelaysNothingUntilOldRoutesAreGone(t *testing.T
 	request := aodvmsg.RREQ{Origin: addr(1), Dst: addr(9)}
 	m.hear(1, all, 5, request)
 	m.Run(10 * time.Second)
-	m.hearData(1, 8, 9, 60) // starts the wait anew
+	m.hearData(1, 8, 9) // starts the wait anew
 	equal(t, "receiver of the error", only(t, m.errors(0)).to, wire.Broadcast)
 	m.wantFates(0, drops{"rebooting": 1})
 
@@ -292,7 +292,7 @@ func TestSection6_13_RebootedNodeRefusesARouteThatMayLeadThroughItself(t *testin
 	m.Send(0, 0, 9)
 	m.teach(9, 1, 50, 4)
 	m.teach(9, 1, 50, 4)
-	m.wantNoRoute(0, 9)
+	m.wantNoRoute(9)
 	requests := m.requests(0)
 	last := requests[len(requests)-1].body
 	equal(t, "D flag and number asked for", []any{last.DestinationOnly, last.DstSeq}, []any{true, aodvmsg.SeqNo(51)})

@@ -12,7 +12,7 @@ func (r *Router) holdForRepair(rt *route) bool {
 	return true
 }
 
-// repairable reports whether another node's packet may wait here for an invalid route, or nil.
+// repairable reports whether a relayed packet may wait for this route, which is invalid or nil.
 func (r *Router) repairable(rt *route) bool {
 	return rt != nil && r.host.Now() < rt.repairUntil
 }
