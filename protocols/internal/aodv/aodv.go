@@ -53,7 +53,7 @@ type Router struct {
 	buffered    int          // packets in all discoveries
 	seen        *expiry.Map[requestKey, struct{}]
 	blacklist   *expiry.Map[wire.Addr, struct{}]
-	unacked     map[wire.Addr]bool // neighbours that owe an RREP-ACK
+	unacked     map[wire.Addr]protocols.Time // since when a neighbour has owed an RREP-ACK
 
 	rreqLimit, rerrLimit rateLimit
 	hello                helloState
@@ -75,7 +75,7 @@ func New(host protocols.Host, config protocols.Config) *Router {
 		table:     newTable(o.DeletePeriod),
 		seen:      expiry.New[requestKey, struct{}](o.RequestMemory),
 		blacklist: expiry.New[wire.Addr, struct{}](o.RequestMemory),
-		unacked:   map[wire.Addr]bool{},
+		unacked:   map[wire.Addr]protocols.Time{},
 		rreqLimit: rateLimit{perSecond: o.RREQRateLimit},
 		rerrLimit: rateLimit{perSecond: o.RERRRateLimit},
 	}

@@ -81,6 +81,8 @@ func (r *Router) request(d *discovery) {
 	if d.ttl == r.options.NetDiameter {
 		wait = r.options.NetTraversalTime << d.retries
 	}
+	// Late replies and the next request must still find the number asked for (section 6.4).
+	r.table.retain(d.dst, now, wait+2*r.options.NetTraversalTime)
 	r.await(d, wait, r.unanswered)
 }
 

@@ -10,6 +10,12 @@ import (
 	"meshemu/protocols/wire"
 )
 
+func TestSection5_4_HelloIsAcknowledgedOnRequest(t *testing.T) {
+	m := star(t)
+	m.hear(2, all, 1, aodvmsg.RREP{AckRequired: true, Dst: addr(2), Origin: addr(2)})
+	equal(t, "receiver", only(t, sent(m, 0, aodvmsg.ParseRREPAck, nil)).to, addr(2))
+}
+
 func TestSection6_1_SequenceNumbersWrapAround(t *testing.T) {
 	m := star(t)
 	m.teach(9, 1, math.MaxUint32, 2)
@@ -174,6 +180,21 @@ func TestSection6_4_SearchStartsFromTheLastDistance(t *testing.T) {
 	equal(t, "TTL, number and U flag", []any{got.ttl, got.body.DstSeq, got.body.UnknownSeq}, []any{uint8(6), aodvmsg.SeqNo(51), false})
 }
 
+func TestSection6_4_LostRouteIsRememberedThroughItsSearch(t *testing.T) {
+	m := star(t)
+	m.teach(9, 1, 50, 4)
+	m.Run(20 * time.Second) // a second before it would be deleted
+	m.Send(0, 0, 9)
+	m.Run(15 * time.Second)
+	var asked []aodvmsg.SeqNo
+	for _, r := range m.requests(0) {
+		asked = append(asked, r.body.DstSeq)
+	}
+	equal(t, "numbers asked for", asked, []aodvmsg.SeqNo{51, 51, 51, 51})
+	m.teach(9, 2, 50, 2)
+	m.wantNoRoute(9)
+}
+
 func TestSection6_5_RequestIsPassedOnOnce(t *testing.T) {
 	m := star(t)
 	request := aodvmsg.RREQ{ID: 4, HopCount: 2, Origin: addr(8), OriginSeq: 7, Dst: addr(9), UnknownSeq: true}
@@ -264,6 +285,7 @@ func TestSection6_6_3_GratuitousReply(t *testing.T) {
 	equal(t, "reply", replies[0].body, aodvmsg.RREP{HopCount: 3, Dst: addr(9), DstSeq: 50, Origin: addr(8), Lifetime: 5980 * ms})
 	equal(t, "gratuitous reply", replies[1].body, aodvmsg.RREP{HopCount: 2, Dst: addr(8), DstSeq: 7, Origin: addr(9), Lifetime: 5440 * ms})
 	equal(t, "precursors ahead", m.route(0, 9).precursors, []wire.Addr{addr(1)})
+	equal(t, "precursors of the next hop", m.route(0, 2).precursors, []wire.Addr{addr(1)})
 	equal(t, "precursors back", m.route(0, 8).precursors, []wire.Addr{addr(2)})
 }
 
@@ -323,6 +345,16 @@ func TestSection6_8_LateAcknowledgementLiftsTheBlacklist(t *testing.T) {
 	equal(t, "blacklisted after the acknowledgement", m.router(0).blacklisted(addr(1)), false)
 }
 
+func TestSection6_8_EachReplyHasItsOwnWait(t *testing.T) {
+	m := star(t, func(o *Options) { o.RREPAck = true })
+	m.hear(1, all, 5, aodvmsg.RREQ{ID: 1, Origin: addr(1), Dst: addr(0)})
+	m.hear(1, 0, 1, aodvmsg.RREPAck{})
+	m.hear(1, all, 5, aodvmsg.RREQ{ID: 2, Origin: addr(1), Dst: addr(0)})
+	equal(t, "blacklisted when the first wait ends", m.router(0).blacklisted(addr(1)), false)
+	m.Run(50 * ms)
+	equal(t, "blacklisted when the second ends", m.router(0).blacklisted(addr(1)), true)
+}
+
 func TestSection9_MandatoryExtensionIsNotSkipped(t *testing.T) {
 	m := star(t)
 	m.hear(1, all, 5, aodvmsg.RREQ{Origin: addr(1), Dst: addr(0), Extensions: aodvmsg.Extensions{}.With(128, []byte{1})})
@@ -335,6 +367,14 @@ func TestSection10_DerivedDefaults(t *testing.T) {
 		[]time.Duration{o.NetTraversalTime, o.PathDiscoveryTime, o.BlacklistTimeout, o.DeletePeriod, o.RebootWait, o.MyRouteTimeout, o.NextHopWait},
 		[]time.Duration{2800 * ms, 5600 * ms, 5600 * ms, 15000 * ms, 15000 * ms, 6000 * ms, 50 * ms})
 	equal(t, "max_repair_ttl", o.MaxRepairTTL, 10)
+}
+
+func TestSection10_RoutesMustOutlastTheAllowedSilence(t *testing.T) {
+	for hello, accepted := range map[string]bool{helloActive: false, helloAlways: false, helloNever: true} {
+		o := DefaultOptions()
+		o.Hello, o.AllowedHelloLoss = hello, 3
+		equal(t, "accepted with hello "+hello, o.Validate() == nil, accepted)
+	}
 }
 
 func TestSection10_ContradictoryOptionsAreRefused(t *testing.T) {

@@ -94,6 +94,7 @@ func (r *Router) place(e link.Entry) bool {
 	case ours:
 		r.buffer(e, func() *discovery { return r.search(dst) })
 	case r.repairable(rt):
+		r.table.retain(dst, r.host.Now(), r.options.DeletePeriod)
 		r.buffer(e, func() *discovery { return r.repair(rt, e.Packet.Src()) })
 	default:
 		return false

@@ -51,6 +51,9 @@ func (r *Router) helloTick() {
 	if now >= r.hello.due {
 		lifetime := r.options.helloTimeout(r.options.HelloInterval)
 		m := aodvmsg.RREP{Dst: r.self, DstSeq: r.seq, Origin: r.self, Lifetime: lifetime}
+		if r.options.HelloInterval != standardHelloInterval {
+			m.Extensions = m.Extensions.WithHelloInterval(r.options.HelloInterval)
+		}
 		r.broadcast(1, m.Marshal(), "aodv.hello_sent")
 	}
 	r.host.After(r.hello.due.Sub(now), r.helloTick)
@@ -63,6 +66,7 @@ func (r *Router) postponeHello() {
 }
 
 func (r *Router) receiveHello(env envelope, m aodvmsg.RREP) {
+	r.acknowledge(env, m)
 	if r.blacklisted(env.from) {
 		return
 	}

@@ -65,6 +65,12 @@ func TestSection9_1_AnnouncedHelloIntervalIsHonoured(t *testing.T) {
 	m.wantNoRoute(2)
 }
 
+func TestSection9_1_UnusualHelloIntervalIsAnnounced(t *testing.T) {
+	m := star(t, func(o *Options) { o.Hello, o.HelloInterval = helloAlways, 500*ms })
+	m.Run(time.Second)
+	equal(t, "extensions", m.hellos(0)[0].body.Extensions, aodvmsg.Extensions{1, 4, 0, 0, 0x01, 0xf4})
+}
+
 func TestSection6_10_OverheardFramesShowANeighbourAlive(t *testing.T) {
 	m := star(t)
 	m.relay()
@@ -229,6 +235,21 @@ func TestSection6_12_FailedRepairSendsTheError(t *testing.T) {
 	equal(t, "own packets still held", len(slices.Collect(m.router(0).Held())), 1)
 }
 
+func TestSection6_12_LateRepairBuffersUntilItEnds(t *testing.T) {
+	m := star(t, noHellos, localRepair)
+	m.relay()
+	m.Cut(0, 2)
+	m.hearData(1, 8, 9)
+	m.Run(2800 * ms)
+	m.hearData(1, 8, 9) // just in time to begin a repair
+	m.Run(300 * ms)
+	m.hearData(1, 8, 9)
+	equal(t, "errors during the repair", m.errors(0), nil)
+	m.Run(14 * time.Second)
+	m.wantFates(0, drops{"mac_retry_limit": 1, "repair_failed": 2})
+	equal(t, "remembered for a delete period after the last packet", m.route(0, 9) != nil, true)
+}
+
 func TestSection6_12_FarDestinationIsNotRepaired(t *testing.T) {
 	m := star(t, noHellos, localRepair, func(o *Options) { o.MaxRepairTTL = 2 })
 	m.relay()
@@ -269,6 +290,14 @@ func TestSection6_13_RebootedNodeRelaysNothingUntilOldRoutesAreGone(t *testing.T
 	request.ID++
 	m.hear(1, all, 5, request)
 	only(t, m.requests(0))
+}
+
+func TestSection6_13_ErrorCarriesTheNumberLearntSince(t *testing.T) {
+	m := star(t, noHellos)
+	m.restart(0)
+	m.hear(2, all, 5, aodvmsg.RREQ{HopCount: 1, Origin: addr(9), OriginSeq: 50, Dst: addr(7)})
+	m.hearData(1, 8, 9)
+	equal(t, "error", only(t, m.errors(0)).body, routeErr(unreachable(9, 50)))
 }
 
 func TestSection6_13_RebootedNodeIsAnEndpointAtOnce(t *testing.T) {

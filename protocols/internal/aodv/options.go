@@ -16,6 +16,9 @@ const (
 	helloNever  = "never"
 )
 
+// standardHelloInterval is what a neighbour may assume of a node that announces no other.
+const standardHelloInterval = time.Second
+
 // Options are the keys of a scenario's [aodv] table.
 type Options struct {
 	// The constants of section 10.
@@ -66,7 +69,7 @@ func DefaultOptions() *Options {
 	return &Options{
 		ActiveRouteTimeout: 3 * time.Second,
 		AllowedHelloLoss:   2,
-		HelloInterval:      time.Second,
+		HelloInterval:      standardHelloInterval,
 		LocalAddTTL:        2,
 		NetDiameter:        35,
 		NodeTraversalTime:  40 * time.Millisecond,
@@ -98,6 +101,10 @@ func (o *Options) Validate() error {
 	d := o.derived()
 	if d.HelloJitter > d.HelloInterval/2 {
 		return fmt.Errorf("hello_jitter (%v) must be at most half of hello_interval (%v)", d.HelloJitter, d.HelloInterval)
+	}
+	if silence := d.helloTimeout(d.HelloInterval); d.Hello != helloNever && d.ActiveRouteTimeout <= silence {
+		return fmt.Errorf("active_route_timeout (%v) must exceed allowed_hello_loss times hello_interval (%v), unless hello is %q",
+			d.ActiveRouteTimeout, silence, helloNever)
 	}
 	if d.DeletePeriod < d.ActiveRouteTimeout {
 		return fmt.Errorf("delete_period (%v) must be at least active_route_timeout (%v), or routes can loop",

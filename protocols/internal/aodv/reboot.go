@@ -27,7 +27,11 @@ func (r *Router) rebooting() bool { return r.host.Now() < r.rebootUntil }
 func (r *Router) refuseTransit(e link.Entry) {
 	r.host.Drop(e.ID, "rebooting")
 	r.rebootUntil = r.host.Now().Add(r.options.RebootWait)
-	r.sendError(routeError{unreachable: []aodvmsg.Unreachable{{Dst: e.Packet.Dst()}}, to: wire.Broadcast})
+	lost := aodvmsg.Unreachable{Dst: e.Packet.Dst()}
+	if rt := r.table.find(lost.Dst, r.host.Now()); rt != nil {
+		lost.Seq = rt.seq
+	}
+	r.sendError(routeError{unreachable: []aodvmsg.Unreachable{lost}, to: wire.Broadcast})
 }
 
 // trustAfterReboot reports whether a reply may be used during the wait.

@@ -13,8 +13,13 @@ func (r *Router) holdForRepair(rt *route) bool {
 }
 
 // repairable reports whether a relayed packet may wait for this route, which is invalid or nil.
+// A repair that is under way takes packets even once it is too late to begin one.
 func (r *Router) repairable(rt *route) bool {
-	return rt != nil && r.host.Now() < rt.repairUntil
+	if rt == nil {
+		return false
+	}
+	d := r.discoveryFor(rt.dst)
+	return r.host.Now() < rt.repairUntil || d != nil && d.repairHops > 0
 }
 
 // repair sends one request, far enough to get round the break but not, as a rule, back to the

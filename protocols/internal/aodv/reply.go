@@ -14,9 +14,7 @@ const replyTTL = math.MaxUint8
 
 // receiveReply learns the route that a reply offers, and passes the reply on (section 6.7).
 func (r *Router) receiveReply(env envelope, m aodvmsg.RREP) {
-	if m.AckRequired {
-		r.unicast(env.from, 1, aodvmsg.RREPAck{}.Marshal(), "aodv.rrep_ack_sent")
-	}
+	r.acknowledge(env, m)
 	r.learnNeighbour(env.from, r.options.ActiveRouteTimeout)
 	if m.Dst == r.self || r.rebooting() && !r.trustAfterReboot(env, m) {
 		return
@@ -31,18 +29,32 @@ func (r *Router) receiveReply(env envelope, m aodvmsg.RREP) {
 		r.host.Count("aodv.rrep_discarded", 1)
 		return
 	}
-	ahead.addPrecursor(back.nextHop)
-	back.addPrecursor(ahead.nextHop)
-	if next := r.table.active(ahead.nextHop, now); next != nil {
-		next.addPrecursor(back.nextHop)
-	}
-	r.table.refresh(m.Origin, back.nextHop, now, r.options.ActiveRouteTimeout)
+	r.join(ahead, back)
 
 	// The reply goes on even if this node already had as good a route, for the origin has none.
 	// It then describes that route, which is the one that packets will take.
 	reply := r.advertise(ahead, m.Origin)
 	reply.Extensions = m.Extensions
 	r.sendReply(reply, back, env.ttl-1, "aodv.rrep_forwarded")
+}
+
+// acknowledge answers the A flag (section 5.4).
+func (r *Router) acknowledge(env envelope, m aodvmsg.RREP) {
+	if m.AckRequired {
+		r.unicast(env.from, 1, aodvmsg.RREPAck{}.Marshal(), "aodv.rrep_ack_sent")
+	}
+}
+
+// join puts this node on the path between two routes, as a reply is about to offer ahead along
+// back (sections 6.6.2 and 6.7).
+func (r *Router) join(ahead, back *route) {
+	now := r.host.Now()
+	ahead.addPrecursor(back.nextHop)
+	back.addPrecursor(ahead.nextHop)
+	if next := r.table.active(ahead.nextHop, now); next != nil {
+		next.addPrecursor(back.nextHop)
+	}
+	r.table.refresh(back.dst, back.nextHop, now, r.options.ActiveRouteTimeout)
 }
 
 // advertise returns a reply that offers one of this node's routes to origin.
@@ -58,8 +70,8 @@ func (r *Router) advertise(rt *route, origin wire.Addr) aodvmsg.RREP {
 
 func (r *Router) sendReply(m aodvmsg.RREP, toward *route, ttl uint8, counter string) {
 	m.AckRequired = r.options.RREPAck
-	if m.AckRequired {
-		r.unacked[toward.nextHop] = true
+	if _, owed := r.unacked[toward.nextHop]; m.AckRequired && !owed {
+		r.unacked[toward.nextHop] = r.host.Now()
 	}
 	r.unicast(toward.nextHop, ttl, m.Marshal(), counter)
 }
@@ -79,9 +91,10 @@ func carriesReply(frame wire.Ethernet) bool {
 func (r *Router) replyDone(neighbour wire.Addr, status protocols.Status) {
 	if status == protocols.Failed {
 		r.addToBlacklist(neighbour)
-	} else if r.unacked[neighbour] {
+	} else if since, owed := r.unacked[neighbour]; owed {
 		r.host.After(r.options.NextHopWait, func() {
-			if r.unacked[neighbour] {
+			// A debt that began later is for another reply, which has its own wait.
+			if current, still := r.unacked[neighbour]; still && current == since {
 				r.addToBlacklist(neighbour)
 			}
 		})

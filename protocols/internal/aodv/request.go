@@ -92,8 +92,7 @@ func (r *Router) replyAsDestination(m aodvmsg.RREQ, back *route) {
 
 // replyAsIntermediate follows sections 6.6.2 and 6.6.3.
 func (r *Router) replyAsIntermediate(m aodvmsg.RREQ, ahead, back *route) {
-	ahead.addPrecursor(back.nextHop)
-	back.addPrecursor(ahead.nextHop)
+	r.join(ahead, back)
 	r.sendReply(r.advertise(ahead, m.Origin), back, replyTTL, "aodv.rrep_intermediate")
 	if m.Gratuitous && back.state == seqAnnounced {
 		r.sendReply(r.advertise(back, m.Dst), ahead, replyTTL, "aodv.rrep_gratuitous")

@@ -170,6 +170,13 @@ func (t *table) refresh(dst, neighbour wire.Addr, now protocols.Time, lifetime t
 	}
 }
 
+// retain keeps an invalid route, and so its sequence number, for at least the given time.
+func (t *table) retain(dst wire.Addr, now protocols.Time, period time.Duration) {
+	if rt := t.find(dst, now); rt != nil && !rt.valid {
+		rt.expires = max(rt.expires, now.Add(period))
+	}
+}
+
 // through lists the valid routes with this next hop, in order of destination.
 func (t *table) through(nextHop wire.Addr, now protocols.Time) (routes []*route) {
 	for _, rt := range t.routes {

@@ -77,6 +77,11 @@ func (e Extensions) Skippable() bool {
 	return true
 }
 
+// WithHelloInterval returns a copy of e that announces the interval, in whole milliseconds.
+func (e Extensions) WithHelloInterval(interval time.Duration) Extensions {
+	return e.With(HelloInterval, binary.BigEndian.AppendUint32(nil, uint32(interval.Milliseconds())))
+}
+
 // HelloInterval returns the interval that the sender announces, if it does.
 func (e Extensions) HelloInterval() (time.Duration, bool) {
 	value := e.Value(HelloInterval)
