@@ -19,11 +19,24 @@ func Monotonic() time.Duration {
 }
 
 // Port is a packet socket on a network interface. It sees all frames, whoever they are for.
+//
+// A system call that goes through Go's scheduler wakes the runtime's monitor thread several times.
+// One that bypasses it leaves that thread polling 100 times a second. So a busy port bypasses the
+// scheduler and an idle one does not. Its process should run no other goroutine, and have
+// GODEBUG=asyncpreemptoff=1, or the runtime will keep interrupting the wait.
 type Port struct {
-	fd      int
-	frame   []byte
-	control []byte
+	fd    int
+	frame []byte
+
+	periodStart        time.Time
+	waits, waitsBefore int // in this period and the last
 }
+
+// A port is busy when it waits more than busyWaits times in a busyPeriod.
+const (
+	busyWaits  = 20
+	busyPeriod = 500 * time.Millisecond
+)
 
 // Attach opens a port on the named interface.
 func Attach(name string) (*Port, error) {
@@ -48,33 +61,64 @@ func Attach(name string) (*Port, error) {
 		return nil, errors.Join(fmt.Errorf("attaching to %s: %w", name, err), unix.Close(fd))
 	}
 	const largestFrame = 1 << 16
-	return &Port{fd, make([]byte, largestFrame), make([]byte, unix.CmsgSpace(int(unsafe.Sizeof(unix.Timespec{}))))}, nil
+	return &Port{fd: fd, frame: make([]byte, largestFrame)}, nil
 }
 
-// Fd returns the socket's descriptor, to poll.
-func (p *Port) Fd() int { return p.fd }
+// Wait sleeps until the port or another descriptor is readable, or the time is up, or a signal comes.
+func (p *Port) Wait(other int, limit time.Duration) (port, otherReady bool, err error) {
+	fds := [2]unix.PollFd{{Fd: int32(p.fd), Events: unix.POLLIN}, {Fd: int32(other), Events: unix.POLLIN}}
+	timeout := unix.NsecToTimespec(int64(max(limit, 0)))
+	var errno unix.Errno
+	if p.busy() {
+		timeout = unix.NsecToTimespec(min(timeout.Nano(), int64(busyPeriod)))
+		_, _, errno = unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&fds)), uintptr(len(fds)), uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
+	} else if _, err := unix.Ppoll(fds[:], &timeout, nil); err != nil {
+		errors.As(err, &errno)
+	}
+	if errno != 0 && errno != unix.EINTR {
+		return false, false, fmt.Errorf("waiting for the TAP device: %w", errno)
+	}
+	return fds[0].Revents != 0, fds[1].Revents != 0, nil
+}
+
+// busy counts a wait, and reports whether waits are frequent.
+func (p *Port) busy() bool {
+	if now := time.Now(); now.Sub(p.periodStart) >= busyPeriod {
+		p.periodStart, p.waits, p.waitsBefore = now, 0, p.waits
+	}
+	p.waits++
+	return max(p.waits, p.waitsBefore) > busyWaits
+}
 
 // Read returns the next frame and how long it has waited, or nil if there is none.
 // The frame is valid until the next call.
 func (p *Port) Read() (frame []byte, waited time.Duration, err error) {
-	n, controlLen, _, _, err := unix.Recvmsg(p.fd, p.frame, p.control, 0)
-	if errors.Is(err, unix.EAGAIN) {
+	var control struct {
+		header  unix.Cmsghdr
+		arrival unix.Timespec
+	}
+	buffer := unix.Iovec{Base: &p.frame[0]}
+	buffer.SetLen(len(p.frame))
+	message := unix.Msghdr{Iov: &buffer, Iovlen: 1, Control: (*byte)(unsafe.Pointer(&control))}
+	message.SetControllen(int(unsafe.Sizeof(control)))
+	n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, uintptr(p.fd), uintptr(unsafe.Pointer(&message)), 0)
+	if errno == unix.EAGAIN {
 		return nil, 0, nil
 	}
-	if err != nil {
-		return nil, 0, fmt.Errorf("reading the TAP device: %w", err)
+	if errno != 0 {
+		return nil, 0, fmt.Errorf("reading the TAP device: %w", errno)
 	}
-	if controlLen == len(p.control) {
-		arrival := (*unix.Timespec)(unsafe.Pointer(&p.control[unix.CmsgLen(0)]))
-		waited = max(time.Since(time.Unix(arrival.Unix())), 0)
+	if control.header.Type == unix.SCM_TIMESTAMPNS {
+		waited = max(time.Since(time.Unix(control.arrival.Unix())), 0)
 	}
 	return p.frame[:n], waited, nil
 }
 
 // Write sends a frame.
 func (p *Port) Write(frame []byte) error {
-	if _, err := unix.Write(p.fd, frame); err != nil {
-		return fmt.Errorf("writing to the TAP device: %w", err)
+	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(p.fd), uintptr(unsafe.Pointer(unsafe.SliceData(frame))), uintptr(len(frame)))
+	if errno != 0 {
+		return fmt.Errorf("writing to the TAP device: %w", errno)
 	}
 	return nil
 }

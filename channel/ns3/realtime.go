@@ -16,7 +16,7 @@ type Realtime struct{ *process }
 // Progress is what a real-time bridge reports ten times a second.
 type Progress struct {
 	Reached time.Duration
-	// Lags has, for each frame and status since the last report, how late ns-3 passed it on.
+	// Lags has, for each millisecond of the run since the last report, how late ns-3 reached it.
 	Lags []time.Duration
 	// Over is set in the last report.
 	Over bool

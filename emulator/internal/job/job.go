@@ -34,8 +34,8 @@ type Outcome struct {
 
 // Live is how well a real-time run kept up. Lags are in the time of the run, not of the wall.
 type Live struct {
-	// Lag is how late ns-3 passed frames and statuses on. NodeLag is how long these then waited for
-	// their node, and how late the nodes' timers fired.
+	// Lag is how late ns-3 reached each millisecond. NodeLag is how long frames and statuses waited
+	// for their node, and how late the nodes' timers fired.
 	Lag, NodeLag histogram.Histogram
 	// NodeBytes is the peak resident memory of the largest node process.
 	NodeBytes int

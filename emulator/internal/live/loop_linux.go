@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"meshemu/emulator/internal/capture"
 	"meshemu/emulator/internal/ledger"
 	"meshemu/emulator/internal/node"
@@ -63,14 +61,11 @@ func (l *loop) scale(wall time.Duration) time.Duration {
 // run goes on until the parent's socket becomes readable. The parent stops ns-3 first, so that
 // every frame that a radio has acknowledged is then at its node.
 func (l *loop) run(parent int) error {
-	fds := []unix.PollFd{{Fd: int32(parent), Events: unix.POLLIN}, {Fd: int32(l.port.Fd()), Events: unix.POLLIN}}
 	l.nextReport = l.start.Epoch + l.stagger
-	for l.err == nil && fds[0].Revents == 0 {
-		if err := await(fds, l.idle()); err != nil {
-			return err
-		}
+	for heard, stop := false, false; l.err == nil && !stop; {
+		heard, stop, l.err = l.port.Wait(parent, l.idle())
 		l.catchUp()
-		if fds[1].Revents != 0 {
+		if heard {
 			l.readFrame()
 		}
 		if wall := tapbridge.Monotonic(); wall >= l.nextReport && l.hasNews() {
@@ -87,8 +82,8 @@ func (l *loop) run(parent int) error {
 	return cmp.Or(l.err, err, l.report())
 }
 
-// idle returns how many nanoseconds there is nothing to do for.
-func (l *loop) idle() int64 {
+// idle returns how long, by the wall clock, there is nothing to do for.
+func (l *loop) idle() time.Duration {
 	wall := float64(time.Hour)
 	if next := min(l.agenda.Next(), l.statuses.deadline()); next < l.start.Duration {
 		wall = min(wall, float64(next-l.now())*l.start.Slowdown)
@@ -96,7 +91,7 @@ func (l *loop) idle() int64 {
 	if l.hasNews() {
 		wall = min(wall, float64(l.nextReport-tapbridge.Monotonic()))
 	}
-	return int64(wall)
+	return time.Duration(wall)
 }
 
 // catchUp fires the timers that are due, and brings the node's clock up to the present.

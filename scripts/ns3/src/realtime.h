@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <sys/epoll.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
@@ -25,6 +26,7 @@ class Realtime : public Listener {
   Realtime(Records& records, Stepper& stepper, Radios& radios, int firstTap, Start start)
       : records_(records), stepper_(stepper), radios_(radios), firstTap_(firstTap), start_(start) {
     prctl(PR_SET_TIMERSLACK, 1000);
+    setpriority(PRIO_PROCESS, 0, -5);  // only root may, and the rest do without
     Watch(records.Fd());
     for (size_t n = 0; n < radios.size(); n++) {
       radios[n].SetListener(this);
@@ -34,11 +36,10 @@ class Realtime : public Listener {
 
   // Returns at the end, or as soon as meshemu says anything or goes away.
   void Run(int64_t endNs) {
-    // However far behind ns-3 is, it looks at its input this often.
-    constexpr int64_t kSliceNs = 1000000;
+    ns3::Simulator::Schedule(ns3::NanoSeconds(kProbeEveryNs), &Realtime::Probe, this);
     while (Now() < endNs && Poll(endNs)) {
-      int64_t slice = std::min(stepper_.NextEvent(), endNs) + kSliceNs;
-      stepper_.RunUntil(std::max(Now(), std::min({Clock(), slice, endNs})));
+      // However far behind ns-3 is, it goes in short steps and looks at its input between them.
+      stepper_.RunUntil(std::clamp(Clock(), Now(), std::min(Now() + 2 * kProbeEveryNs, endNs)));
       if (Monotonic() >= nextReport_) Report(false);
     }
     Report(true);
@@ -64,7 +65,11 @@ class Realtime : public Listener {
   }
 
  private:
-  static constexpr int64_t kSecond = 1000000000, kReportEveryNs = kSecond / 10;
+  static constexpr int64_t kSecond = 1000000000, kReportEveryNs = kSecond / 10,
+                           kProbeEveryNs = kSecond / 1000;
+
+  // A frame makes a burst of events microseconds apart, and waking costs more than most of them.
+  static constexpr int64_t kShortestSleepNs = 200000;
 
   static int64_t Monotonic() {
     timespec now;
@@ -86,7 +91,8 @@ class Realtime : public Listener {
     double idle = (std::min(stepper_.NextEvent(), endNs) - Clock()) * start_.slowdown;
     if (idle > 0) {
       pollfd input{epoll_, POLLIN, 0};
-      timespec timeout{0, static_cast<long>(std::min<double>(idle, kReportEveryNs))};
+      timespec timeout{
+          0, static_cast<long>(std::clamp<double>(idle, kShortestSleepNs, kReportEveryNs))};
       if (ppoll(&input, 1, &timeout, nullptr) == 0) return true;
     }
     std::array<epoll_event, 256> ready;
@@ -103,9 +109,14 @@ class Realtime : public Listener {
     return true;
   }
 
-  // Lag is sampled where it does its harm: at each frame and status that a node gets late.
-  void Write(uint16_t node, const uint8_t* frame, size_t length) {
+  // Lag is sampled by the clock and not by the frame: while ns-3 stalls, the nodes get no status
+  // and so send nothing, and a stall would hide itself.
+  void Probe() {
     lagUs_.push_back(std::clamp<int64_t>((Clock() - Now()) / 1000, 0, UINT32_MAX));
+    ns3::Simulator::Schedule(ns3::NanoSeconds(kProbeEveryNs), &Realtime::Probe, this);
+  }
+
+  void Write(uint16_t node, const uint8_t* frame, size_t length) {
     if (write(firstTap_ + node, frame, length) < 0) Fail("writing to a TAP device");
   }
 
