@@ -8,7 +8,7 @@ TEST_PACKAGES := $(RUN_PACKAGES) tshark
 LINT_PACKAGES := $(RUN_PACKAGES) clang-format
 LINTER        := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build run test lint clean
+.PHONY: build run test lint bench fidelity clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-X meshemu/emulator.version=$(VERSION)' -o bin/meshemu ./cmd/meshemu
@@ -32,6 +32,15 @@ lint: bin/golangci-lint
 		$(CXX) -std=c++17 -O2 -Wall -Wextra -Werror -DNS3_MINOR=37 -c -o /dev/null $$program || exit; \
 	done
 	shellcheck scripts/*.sh .ci/run
+
+# ARGS='-only REGEXP' picks cases.
+bench: build
+	@scripts/need.sh $(RUN_PACKAGES) ns2
+	$(GO) run ./emulator/internal/bench speed $(ARGS)
+
+fidelity: build
+	@scripts/need.sh $(RUN_PACKAGES)
+	$(GO) run ./emulator/internal/bench fidelity $(ARGS)
 
 bin/golangci-lint:
 	GOBIN=$(CURDIR)/bin $(GO) install $(LINTER)

@@ -11,8 +11,7 @@ import (
 )
 
 // Doctor tries what the modes need, and writes what works and the fix for what does not.
-// It reports whether any mode can run.
-func Doctor(ctx context.Context, w io.Writer) bool {
+func Doctor(ctx context.Context, w io.Writer) {
 	line := func(what, good string, err error) {
 		if err != nil {
 			fmt.Fprintf(w, "no   %-14s %v\n", what, err)
@@ -34,11 +33,8 @@ func Doctor(ctx context.Context, w io.Writer) bool {
 	line("tshark", path, err)
 
 	fmt.Fprintln(w)
-	usable := false
 	for _, mode := range modes {
 		_, err := mode.prepare(ctx, w)
 		line("mode "+mode.name, mode.about, err)
-		usable = usable || err == nil
 	}
-	return usable
 }

@@ -2,14 +2,16 @@ package emulator
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
 
+	"meshemu/channel"
+	"meshemu/channel/dcf"
 	"meshemu/channel/ns3"
 	"meshemu/emulator/internal/job"
 	"meshemu/emulator/internal/live"
+	"meshemu/emulator/internal/virtual"
 )
 
 // ServeIfNode returns at once unless Run started this process to be a node. Then it is that node,
@@ -23,12 +25,14 @@ type engine struct {
 	run  func(context.Context, job.Job) (job.Outcome, error)
 }
 
-// modes is in the order in which "auto" tries them.
+// modes is in the order in which "auto" tries them. The last always works.
 var modes = []struct {
 	name, about string
 	prepare     func(context.Context, io.Writer) (engine, error)
 }{
 	{"tap", "a process and a TAP device for each node, on ns-3's WiFi in real time", prepareTap},
+	{"lockstep", "all nodes in one process, on ns-3's WiFi in virtual time", prepareLockstep},
+	{"builtin", "all nodes in one process, on the built-in 802.11 model in virtual time", prepareBuiltin},
 }
 
 func prepareTap(ctx context.Context, log io.Writer) (engine, error) {
@@ -36,6 +40,18 @@ func prepareTap(ctx context.Context, log io.Writer) (engine, error) {
 		return engine{}, err
 	}
 	return withBridge(ctx, log, live.Run)
+}
+
+func prepareLockstep(ctx context.Context, log io.Writer) (engine, error) {
+	return withBridge(ctx, log, func(ctx context.Context, bridge ns3.Bridge, j job.Job) (job.Outcome, error) {
+		return virtual.Run(ctx, func(c channel.Config) (channel.Channel, error) { return bridge.Lockstep(ctx, c) }, j)
+	})
+}
+
+func prepareBuiltin(context.Context, io.Writer) (engine, error) {
+	return engine{run: func(ctx context.Context, j job.Job) (job.Outcome, error) {
+		return virtual.Run(ctx, func(c channel.Config) (channel.Channel, error) { return dcf.New(c), nil }, j)
+	}}, nil
 }
 
 func withBridge(ctx context.Context, log io.Writer, run func(context.Context, ns3.Bridge, job.Job) (job.Outcome, error)) (engine, error) {
@@ -69,9 +85,6 @@ func chooseEngine(ctx context.Context, name string, log io.Writer) (engine, erro
 			return e, fmt.Errorf("mode %s cannot run: %w", mode.name, err)
 		}
 		fmt.Fprintf(log, "Not mode %s: %v\n", mode.name, err)
-	}
-	if auto {
-		return engine{}, errors.New("no mode can run on this machine")
 	}
 	return engine{}, badInput("there is no mode %q; the modes are %s", name, strings.Join(names, ", "))
 }

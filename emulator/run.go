@@ -45,6 +45,9 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if slowdown != 1 && engine.mode != "tap" {
+		fmt.Fprintf(log, "Mode %s runs in virtual time, so --slowdown has no effect.\n", engine.mode)
+	}
 	dir, err := claimFolder(s, options)
 	if err != nil {
 		return nil, err

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -45,9 +44,7 @@ func doctorCommand() *cli.Command {
 			if err := atMost(c, 0); err != nil {
 				return err
 			}
-			if !emulator.Doctor(c.Context, os.Stdout) {
-				return errors.New("no mode can run on this machine")
-			}
+			emulator.Doctor(c.Context, os.Stdout)
 			return nil
 		},
 	}

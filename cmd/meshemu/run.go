@@ -16,7 +16,7 @@ func runCommand() *cli.Command {
 		Usage:     "run a scenario, or with none a short demo",
 		ArgsUsage: "[SCENARIO]",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "mode", Value: "auto", Usage: "`MODE` is auto or tap"},
+			&cli.StringFlag{Name: "mode", Value: "auto", Usage: "`MODE` is auto, tap, lockstep or builtin"},
 			&cli.Uint64Flag{Name: "seed", Usage: "use the seed `N`", DefaultText: "the scenario's"},
 			&cli.StringSliceFlag{Name: "set", Usage: "override a scenario key, as `KEY=VALUE`", KeepSpace: true},
 			&cli.StringFlag{Name: "out", Usage: "write the run's files to `DIR`", DefaultText: "a new folder in results"},

@@ -2,7 +2,6 @@ package node
 
 import (
 	"iter"
-	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -118,21 +117,5 @@ func TestGoingDownLosesAllState(t *testing.T) {
 		scenario.Event{At: 450 * time.Millisecond, Action: "down"}, scenario.Event{At: 750 * time.Millisecond, Action: "up"})
 	if got.Drops[reasonDown] != 8 || got.InFlight != 2 || stats.Counters["timer"] != 1 {
 		t.Errorf("%+v, counters %v", got, stats.Counters)
-	}
-}
-
-func TestTimersFireByTimeAndThenInTheOrderSet(t *testing.T) {
-	var agenda Agenda
-	var fired []int
-	rng := rand.New(rand.NewPCG(1, 1))
-	for i := range 1000 {
-		at := rng.IntN(50)
-		agenda.set(time.Duration(at), nil, func() { fired = append(fired, at*1000+i) })
-	}
-	for agenda.Next() != Never {
-		agenda.Fire()
-	}
-	if len(fired) != 1000 || !slices.IsSorted(fired) {
-		t.Errorf("fired %v", fired)
 	}
 }

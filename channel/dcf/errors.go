@@ -1,0 +1,147 @@
+package dcf
+
+import (
+	"math"
+	"sync"
+)
+
+// Error rates are the textbook ones for white Gaussian noise, with interference counted as noise.
+// Nothing here is fitted to a measurement.
+
+// dsssHertz is the width of an 802.11b signal.
+const dsssHertz = 22e6
+
+// rate is a bit rate with its modulation and code.
+type rate struct {
+	bitRate int
+	// hazards is a table of -ln P(one bit is right) against SINR, which ends where that vanishes.
+	hazards func() []float64
+}
+
+// The table starts at lowestSINR and has stepsPerOctave entries for each doubling.
+const (
+	lowestSINR     = 1.0 / 64
+	stepsPerOctave = 16
+)
+
+var rates = func() map[int]*rate {
+	all := map[int]*rate{}
+	for bitRate, errorRate := range map[int]func(sinr float64) float64{
+		1e6:   dbpsk,
+		2e6:   dqpsk,
+		5.5e6: func(sinr float64) float64 { return perBit(biorthogonal(8*sinr), 4) },
+		11e6:  func(sinr float64) float64 { return perBit(biorthogonal(4*sinr), 4) },
+		6e6:   ofdm(1, half), 9e6: ofdm(1, threeQuarters),
+		12e6: ofdm(2, half), 18e6: ofdm(2, threeQuarters),
+		24e6: ofdm(4, half), 36e6: ofdm(4, threeQuarters),
+		48e6: ofdm(6, twoThirds), 54e6: ofdm(6, threeQuarters),
+	} {
+		all[bitRate] = &rate{bitRate, sync.OnceValue(func() []float64 { return tabulate(errorRate) })}
+	}
+	return all
+}()
+
+func tabulate(errorRate func(float64) float64) (hazards []float64) {
+	const negligible = 1e-11
+	for step := 0.0; ; step++ {
+		p := min(errorRate(lowestSINR*math.Exp2(step/stepsPerOctave)), 0.5)
+		if p < negligible {
+			return hazards
+		}
+		hazards = append(hazards, -math.Log1p(-p))
+	}
+}
+
+// hazard returns -ln P(one bit is right).
+func (r *rate) hazard(sinr float64) float64 {
+	table := r.hazards()
+	place := max(math.Log2(sinr/lowestSINR)*stepsPerOctave, 0)
+	if place >= float64(len(table)-1) {
+		return 0
+	}
+	i := int(place)
+	return table[i] * math.Pow(table[i+1]/table[i], place-float64(i))
+}
+
+func dbpsk(sinr float64) float64 { return math.Exp(-sinr*dsssHertz/1e6) / 2 }
+
+// dqpsk is the usual asymptotic form for Gray-coded DQPSK.
+func dqpsk(sinr float64) float64 {
+	perBit := sinr * dsssHertz / 2e6
+	return (1 + math.Sqrt2) * math.Exp((math.Sqrt2-2)*perBit) / math.Sqrt(8*math.Sqrt2*math.Pi*perBit)
+}
+
+// biorthogonal is the symbol error rate of 16 biorthogonal signals. A CCK symbol of 8 chips is one
+// such at 5.5 Mb/s, and is taken as two in quadrature, of half the energy each, at 11 Mb/s.
+func biorthogonal(energy float64) float64 {
+	const rivals = 7
+	mean := math.Sqrt(2 * energy)
+	beaten := integrate(0, mean+10, func(x float64) float64 {
+		return gauss(x-mean) * -math.Expm1(rivals*math.Log1p(-2*tail(x)))
+	})
+	return tail(mean) + beaten
+}
+
+func perBit(symbolErrors, bits float64) float64 { return -math.Expm1(math.Log1p(-symbolErrors) / bits) }
+
+// code is the convolutional code of 802.11 at one rate: how many error paths there are at each
+// distance from the free distance up, for each puncturing period of so many data bits.
+type code struct {
+	period, freeDistance float64
+	paths                []float64
+}
+
+var (
+	half          = code{1, 10, []float64{11, 0, 38, 0, 193, 0, 1331}}
+	twoThirds     = code{2, 6, []float64{1, 16, 48, 158, 642}}
+	threeQuarters = code{3, 5, []float64{8, 31, 160, 892, 4512}}
+)
+
+// ofdm is the union bound for soft-decision Viterbi decoding. The bits of a QAM symbol count as BPSK
+// with the same Bhattacharyya parameter.
+func ofdm(bitsPerSymbol int, c code) func(float64) float64 {
+	return func(sinr float64) float64 {
+		perBit := sinr / float64(bitsPerSymbol)
+		if bitsPerSymbol > 2 {
+			perBit = -math.Log(min(bhattacharyya(bitsPerSymbol/2, sinr), 1))
+		}
+		var sum float64
+		for i, paths := range c.paths {
+			sum += paths * tail(math.Sqrt(2*(c.freeDistance+float64(i))*perBit))
+		}
+		return sum / c.period
+	}
+}
+
+// bhattacharyya is the mean overlap between the two values of a bit, on one axis of Gray-coded QAM.
+func bhattacharyya(bits int, sinr float64) float64 {
+	levels := 1 << bits
+	step := math.Sqrt(3 * sinr / float64(levels*levels-1)) // half the gap between levels, in sigmas
+	edge := float64(levels)*step + 8
+	return integrate(-edge, edge, func(y float64) (overlap float64) {
+		var density [3][2]float64
+		for level := range levels {
+			p, gray := gauss(y-float64(2*level+1-levels)*step), level^level>>1
+			for bit := range bits {
+				density[bit][gray>>bit&1] += p
+			}
+		}
+		for _, d := range density {
+			overlap += math.Sqrt(d[0] * d[1])
+		}
+		return overlap / float64(bits*levels/2)
+	})
+}
+
+func gauss(x float64) float64 { return math.Exp(-x*x/2) / math.Sqrt(2*math.Pi) }
+
+func tail(x float64) float64 { return math.Erfc(x/math.Sqrt2) / 2 }
+
+// integrate is the midpoint rule, in steps that are small beside a unit Gaussian.
+func integrate(from, to float64, f func(float64) float64) (sum float64) {
+	const step = 0.125
+	for x := from + step/2; x < to; x += step {
+		sum += f(x) * step
+	}
+	return sum
+}

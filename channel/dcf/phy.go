@@ -1,0 +1,177 @@
+package dcf
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"meshemu/channel"
+)
+
+// detectionSINR is the least at which a radio can lock on to a preamble: 4 dB.
+const detectionSINR = 2.5119
+
+// transmission is one frame on the air.
+type transmission struct {
+	kind       frameKind
+	from, to   int
+	rate       *rate
+	start, end time.Duration
+	// reserves is the Duration field: how long after its end the frame keeps others quiet.
+	reserves time.Duration
+	msdu     *msdu // of a data frame
+	// signals has all stations that sense it.
+	signals []signal
+}
+
+type signal struct {
+	at    *station
+	watts float64
+}
+
+// receiver is a station's physical layer. It locks on to one frame at a time, the first that it
+// can, and stays with it however strong a later one is. All others are interference.
+type receiver struct {
+	sensed int     // frames on the air here
+	watts  float64 // their sum
+	// deafUntil is the end of the station's last transmission or reception.
+	deafUntil time.Duration
+
+	locked      *transmission
+	lockedWatts float64
+	// The hazards are -ln P(no error), up to the time scored.
+	headerHazard, payloadHazard float64
+	scored                      time.Duration
+	// payloadFrom is when the payload of the last frame that was locked on to began, or will begin.
+	payloadFrom time.Duration
+}
+
+func (a *air) newTransmission() *transmission {
+	if len(a.spare) == 0 {
+		return &transmission{}
+	}
+	tx := a.spare[len(a.spare)-1]
+	a.spare = a.spare[:len(a.spare)-1]
+	return tx
+}
+
+func (a *air) release(tx *transmission) {
+	*tx = transmission{signals: tx.signals[:0]}
+	a.spare = append(a.spare, tx)
+}
+
+// transmit puts a frame on the air now, whatever the station was hearing.
+func (s *station) transmit(tx *transmission) {
+	a := s.air
+	tx.from, tx.start = s.id, a.now
+	tx.end = a.now + a.timing.airtime(tx.length(), tx.rate)
+	s.locked, s.deafUntil = nil, tx.end
+	s.mediumBusy(tx.end)
+	s.eifsUntil = 0
+	if a.config.Air != nil {
+		a.config.Air(channel.Transmission{At: a.now, Node: s.id, Rate: tx.rate.bitRate, MPDU: tx.mpdu()})
+	}
+	a.events.Push(tx.start+detection, event{kind: arriveEvent, tx: tx})
+	a.events.Push(tx.end, event{kind: endEvent, tx: tx})
+	s.transmitted(tx)
+}
+
+// arrive is the moment at which other stations notice a frame.
+func (a *air) arrive(tx *transmission) {
+	shape := a.config.Radio.FadingM
+	for _, path := range a.space.from(tx.from, a.now) {
+		s, watts := &a.stations[path.To], path.Watts
+		if watts == 0 || s.off {
+			continue
+		}
+		if path.Delivery < 1 && s.noiseRand.Float64() >= path.Delivery {
+			watts = a.model.Sensed
+		}
+		if shape > 0 {
+			watts *= distuv.Gamma{Alpha: shape, Beta: shape, Src: s.noiseRand}.Rand()
+		}
+		if watts >= a.model.Sense {
+			tx.signals = append(tx.signals, signal{s, watts})
+			s.sense(tx, watts)
+		}
+	}
+}
+
+func (s *station) sense(tx *transmission, watts float64) {
+	s.mediumBusy(tx.end)
+	if s.locked != nil {
+		s.score()
+	}
+	s.sensed++
+	s.watts += watts
+	if s.locked != nil && tx.start < s.locked.start+detection {
+		// The two began together, so the choice is still open, and goes to the stronger.
+		if s.detectable(s.lockedWatts) {
+			return
+		}
+		s.locked, s.payloadFrom = nil, 0
+	}
+	if s.locked == nil && tx.start >= s.deafUntil && s.detectable(watts) {
+		t := &s.air.timing
+		s.locked, s.lockedWatts = tx, watts
+		s.headerHazard, s.payloadHazard = 0, 0
+		s.scored, s.payloadFrom = tx.start+t.preamble, tx.start+t.preamble+t.header
+	}
+}
+
+func (s *station) sinr(watts float64) float64 {
+	return watts / (max(s.watts-watts, 0) + s.air.timing.noise)
+}
+
+func (s *station) detectable(watts float64) bool {
+	return watts >= s.air.model.Decode && s.sinr(watts) >= detectionSINR
+}
+
+// score adds the risk of error in the locked frame since the interference last changed.
+func (s *station) score() {
+	now, sinr := s.air.now, s.sinr(s.lockedWatts)
+	risk := func(r *rate, until time.Duration) float64 {
+		if until <= s.scored {
+			return 0
+		}
+		bits := (until - s.scored).Seconds() * float64(r.bitRate)
+		s.scored = until
+		return bits * r.hazard(sinr)
+	}
+	s.headerHazard += risk(s.air.timing.headerRate, min(now, s.payloadFrom))
+	s.payloadHazard += risk(s.locked.rate, now)
+}
+
+// end takes a frame off the air.
+func (a *air) end(tx *transmission) {
+	for _, signal := range tx.signals {
+		s := signal.at
+		if s.locked != nil {
+			s.score()
+		}
+		s.watts -= signal.watts
+		if s.sensed--; s.sensed == 0 {
+			s.watts = 0 // rounding errors must not add up
+		}
+		if s.locked == tx {
+			s.decode()
+		}
+	}
+	a.stations[tx.from].ended(tx)
+	a.release(tx)
+}
+
+func (s *station) decode() {
+	tx := s.locked
+	s.locked, s.deafUntil = nil, tx.end
+	survives := func(hazard float64) bool { return hazard == 0 || s.noiseRand.Float64() < math.Exp(-hazard) }
+	switch {
+	case !survives(s.headerHazard): // the MAC never learns that it was a frame
+	case !survives(s.payloadHazard):
+		s.eifsUntil = tx.end + s.air.timing.eifsExtra
+	default:
+		s.cancelEIFS()
+		s.receive(tx)
+	}
+}

@@ -1,0 +1,61 @@
+package ns3
+
+import (
+	"bytes"
+	"context"
+	"time"
+
+	"meshemu/channel"
+)
+
+// lockstep is a bridge whose clock moves only in Advance.
+type lockstep struct {
+	*process
+	reports []channel.Report
+	heard   []byte // the last frame
+	// detach undoes the tie to the context.
+	detach func() bool
+}
+
+// Lockstep starts a bridge in virtual time. If ctx is cancelled while the bridge hangs, it is killed.
+func (b Bridge) Lockstep(ctx context.Context, config channel.Config) (channel.Channel, error) {
+	p, err := b.start(ctx, config, nil)
+	if err != nil {
+		return nil, err
+	}
+	const grace = 2 * time.Second
+	return &lockstep{process: p, detach: context.AfterFunc(ctx, func() { time.AfterFunc(grace, p.kill) })}, nil
+}
+
+func (l *lockstep) Send(at time.Duration, node int, frame []byte) {
+	l.queue(record{kind: kindSend, node: node, at: at, body: frame})
+}
+
+func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report, error) {
+	l.queue(record{kind: kindAdvance, at: limit})
+	if err := l.flush(); err != nil {
+		return 0, nil, err
+	}
+	for l.reports = l.reports[:0]; ; {
+		r, err := l.next()
+		if err != nil {
+			return 0, nil, err
+		}
+		report := channel.Report{At: r.at, Node: r.node, Failed: r.flag != 0}
+		switch r.kind {
+		case kindReached:
+			return r.at, l.reports, nil
+		case kindHeard:
+			if len(r.body) > 0 {
+				l.heard = bytes.Clone(r.body)
+			}
+			report.Frame = l.heard
+		}
+		l.reports = append(l.reports, report)
+	}
+}
+
+func (l *lockstep) Close() error {
+	l.detach()
+	return l.process.Close()
+}
