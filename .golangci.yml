@@ -12,3 +12,5 @@ issues:
   max-same-issues: 0
 formatters:
   enable: [gofmt]
+run:
+  allow-parallel-runners: true

@@ -69,6 +69,9 @@ type Frame struct {
 	Bytes wire.Ethernet
 	// Packets names the data packets inside: none in a control frame, several in a coded one.
 	Packets []wire.PacketID
+	// NextHops lists the neighbours that are meant to take data from it, if that is anyone but the
+	// Ethernet receiver alone. It serves the figures of link use only.
+	NextHops []wire.Addr
 }
 
 // Status is what became of a frame.

@@ -18,6 +18,9 @@ type Spec struct {
 	// Fields are bool, int, float64, string or time.Duration, named by a `toml` tag, and may be
 	// bounded by inclusive `min` and `max` tags, or for strings by `oneof:"a b c"`.
 	Options func() any
+	// Dissector is Lua source for Wireshark that shows this protocol's own frames, or is empty.
+	// All protocols' sources are joined into one script, each in a block of its own.
+	Dissector string
 }
 
 // Config is what a node's operator would configure. It says nothing of the topology.
