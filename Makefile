@@ -11,7 +11,7 @@ LINTER        := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 .PHONY: build run test lint bench fidelity clean
 
 build:
-	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-X meshemu/emulator.version=$(VERSION)' -o bin/meshemu ./cmd/meshemu
+	CGO_ENABLED=0 $(GO) build -trimpath -tags urfave_cli_no_docs -ldflags '-X meshemu/emulator.version=$(VERSION)' -o bin/meshemu ./cmd/meshemu
 
 # make run ARGS='my.toml --seed 2'
 run: build

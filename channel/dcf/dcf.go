@@ -31,7 +31,23 @@ type air struct {
 	now     time.Duration
 	events  timeq.Queue[event]
 	reports []channel.Report
-	spare   []*transmission
+
+	spareFrames pool[transmission]
+	spareMSDUs  pool[msdu]
+}
+
+// pool keeps objects for reuse.
+type pool[T any] []*T
+
+func (p *pool[T]) put(t *T) { *p = append(*p, t) }
+
+func (p *pool[T]) take() *T {
+	if len(*p) == 0 {
+		return new(T)
+	}
+	t := (*p)[len(*p)-1]
+	*p = (*p)[:len(*p)-1]
+	return t
 }
 
 // station is one node's radio.
@@ -88,8 +104,8 @@ func New(config channel.Config) channel.Channel {
 }
 
 func (a *air) Send(at time.Duration, node int, frame []byte) {
-	tx := a.newTransmission()
-	tx.msdu = newMSDU(node, frame)
+	tx := a.spareFrames.take()
+	tx.msdu = a.newMSDU(node, frame)
 	a.events.Push(at, event{kind: sendEvent, station: &a.stations[node], tx: tx})
 }
 

@@ -14,8 +14,9 @@ const dsssHertz = 22e6
 // rate is a bit rate with its modulation and code.
 type rate struct {
 	bitRate int
-	// hazards is a table of -ln P(one bit is right) against SINR, which ends where that vanishes.
-	hazards func() []float64
+	// hazards is a table of -ln P(one bit is right) against SINR. From clean up, that vanishes.
+	hazards []float64
+	clean   float64
 }
 
 // The table starts at lowestSINR and has stepsPerOctave entries for each doubling.
@@ -24,8 +25,9 @@ const (
 	stepsPerOctave = 16
 )
 
-var rates = func() map[int]*rate {
-	all := map[int]*rate{}
+// rates gives each rate by its bit/s, and works its table out on first use.
+var rates = func() map[int]func() *rate {
+	all := map[int]func() *rate{}
 	for bitRate, errorRate := range map[int]func(sinr float64) float64{
 		1e6:   dbpsk,
 		2e6:   dqpsk,
@@ -36,31 +38,30 @@ var rates = func() map[int]*rate {
 		24e6: ofdm(4, half), 36e6: ofdm(4, threeQuarters),
 		48e6: ofdm(6, twoThirds), 54e6: ofdm(6, threeQuarters),
 	} {
-		all[bitRate] = &rate{bitRate, sync.OnceValue(func() []float64 { return tabulate(errorRate) })}
+		all[bitRate] = sync.OnceValue(func() *rate { return tabulate(bitRate, errorRate) })
 	}
 	return all
 }()
 
-func tabulate(errorRate func(float64) float64) (hazards []float64) {
+func tabulate(bitRate int, errorRate func(float64) float64) *rate {
 	const negligible = 1e-11
-	for step := 0.0; ; step++ {
-		p := min(errorRate(lowestSINR*math.Exp2(step/stepsPerOctave)), 0.5)
-		if p < negligible {
-			return hazards
-		}
-		hazards = append(hazards, -math.Log1p(-p))
+	r := &rate{bitRate: bitRate}
+	for p := 1.0; p > negligible; {
+		r.clean = lowestSINR * math.Exp2(float64(len(r.hazards))/stepsPerOctave)
+		p = min(errorRate(r.clean), 0.5)
+		r.hazards = append(r.hazards, -math.Log1p(-p))
 	}
+	return r
 }
 
 // hazard returns -ln P(one bit is right).
 func (r *rate) hazard(sinr float64) float64 {
-	table := r.hazards()
-	place := max(math.Log2(sinr/lowestSINR)*stepsPerOctave, 0)
-	if place >= float64(len(table)-1) {
+	if sinr >= r.clean {
 		return 0
 	}
-	i := int(place)
-	return table[i] * math.Pow(table[i+1]/table[i], place-float64(i))
+	place := max(math.Log2(sinr/lowestSINR)*stepsPerOctave, 0)
+	i := min(int(place), len(r.hazards)-2)
+	return r.hazards[i] * math.Pow(r.hazards[i+1]/r.hazards[i], place-float64(i))
 }
 
 func dbpsk(sinr float64) float64 { return math.Exp(-sinr*dsssHertz/1e6) / 2 }

@@ -60,7 +60,7 @@ func (s *station) dataFrame() *transmission {
 }
 
 func (a *air) frame(kind frameKind, to int, r *rate, reserves time.Duration) *transmission {
-	tx := a.newTransmission()
+	tx := a.spareFrames.take()
 	tx.kind, tx.to, tx.rate, tx.reserves = kind, to, r, reserves
 	return tx
 }
@@ -123,6 +123,7 @@ func (s *station) responseTimer() {
 
 func (s *station) finish(failed bool) {
 	s.report(nil, failed)
+	s.air.spareMSDUs.put(s.queue[0])
 	s.queue = slices.Delete(s.queue, 0, 1)
 	s.shortTries, s.longTries, s.timeoutAt = 0, 0, 0
 	s.resetWindow()

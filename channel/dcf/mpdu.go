@@ -35,13 +35,14 @@ type msdu struct {
 	heardBy  []int
 }
 
-func newMSDU(from int, frame wire.Ethernet) *msdu {
+func (a *air) newMSDU(from int, frame wire.Ethernet) *msdu {
 	// In an ad hoc network a radio can send under its own address only.
 	if own := wire.Node(from).MAC(); frame.Src() != own {
 		frame = bytes.Clone(frame)
 		copy(frame[len(own):], own[:])
 	}
-	m, dst := &msdu{frame: frame, to: nobody}, frame.Dst()
+	m, dst := a.spareMSDUs.take(), frame.Dst()
+	*m = msdu{frame: frame, to: nobody, heardBy: m.heardBy[:0]}
 	if node := wire.Node(binary.BigEndian.Uint16(dst[4:]) - 1); node.MAC() == dst {
 		m.to = int(node)
 	} else if dst.IsGroup() {
@@ -57,9 +58,6 @@ func (m *msdu) firstTimeAt(node int) bool {
 	}
 	if m.retry && slices.Contains(m.heardBy, node) {
 		return false
-	}
-	if m.heardBy == nil {
-		m.heardBy = make([]int, 0, 8)
 	}
 	m.heardBy = append(m.heardBy, node)
 	return true

@@ -47,18 +47,9 @@ type receiver struct {
 	payloadFrom time.Duration
 }
 
-func (a *air) newTransmission() *transmission {
-	if len(a.spare) == 0 {
-		return &transmission{}
-	}
-	tx := a.spare[len(a.spare)-1]
-	a.spare = a.spare[:len(a.spare)-1]
-	return tx
-}
-
 func (a *air) release(tx *transmission) {
 	*tx = transmission{signals: tx.signals[:0]}
-	a.spare = append(a.spare, tx)
+	a.spareFrames.put(tx)
 }
 
 // transmit puts a frame on the air now, whatever the station was hearing.
@@ -135,7 +126,7 @@ func (s *station) score() {
 		if until <= s.scored {
 			return 0
 		}
-		bits := (until - s.scored).Seconds() * float64(r.bitRate)
+		bits := float64(until-s.scored) * float64(r.bitRate) * 1e-9
 		s.scored = until
 		return bits * r.hazard(sinr)
 	}

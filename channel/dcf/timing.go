@@ -68,11 +68,11 @@ func newTiming(radio channel.Radio) timing {
 				best = r
 			}
 		}
-		return rates[best]
+		return rates[best]()
 	}
-	t.data, t.ack = rates[radio.Rate], answer(radio.Rate)
-	t.basic, t.cts = rates[radio.BasicRate], answer(radio.BasicRate)
-	t.headerRate = rates[mandatory[0]]
+	t.data, t.ack = rates[radio.Rate](), answer(radio.Rate)
+	t.basic, t.cts = rates[radio.BasicRate](), answer(radio.BasicRate)
+	t.headerRate = rates[mandatory[0]]()
 	return t
 }
 

@@ -3,6 +3,8 @@ package ns3
 import (
 	"bytes"
 	"context"
+	"errors"
+	"os"
 	"time"
 
 	"meshemu/channel"
@@ -11,6 +13,7 @@ import (
 // lockstep is a bridge whose clock moves only in Advance.
 type lockstep struct {
 	*process
+	mail    *mailbox
 	reports []channel.Report
 	heard   []byte // the last frame
 	// detach undoes the tie to the context.
@@ -19,12 +22,24 @@ type lockstep struct {
 
 // Lockstep starts a bridge in virtual time. If ctx is cancelled while the bridge hangs, it is killed.
 func (b Bridge) Lockstep(ctx context.Context, config channel.Config) (channel.Channel, error) {
-	p, err := b.start(ctx, config, nil)
+	mail, memory, err := newMailbox()
 	if err != nil {
 		return nil, err
 	}
+	defer memory.Close() //nolint:errcheck // the mapping outlives it
+	p, err := b.start(ctx, config, []*os.File{memory})
+	if err != nil {
+		return nil, errors.Join(err, mail.close())
+	}
 	const grace = 2 * time.Second
-	return &lockstep{process: p, detach: context.AfterFunc(ctx, func() { time.AfterFunc(grace, p.kill) })}, nil
+	l := &lockstep{process: p, mail: mail, detach: context.AfterFunc(ctx, func() { time.AfterFunc(grace, p.kill) })}
+	p.queue(record{kind: kindMailbox})
+	if err := p.flush(); err != nil {
+		return nil, errors.Join(err, l.Close())
+	}
+	mail.socket, p.to = p.socket, mail
+	p.in.Reset(mail)
+	return l, nil
 }
 
 func (l *lockstep) Send(at time.Duration, node int, frame []byte) {
@@ -57,5 +72,5 @@ func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report
 
 func (l *lockstep) Close() error {
 	l.detach()
-	return l.process.Close()
+	return errors.Join(l.process.Close(), l.mail.close())
 }

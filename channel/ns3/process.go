@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strings"
@@ -23,6 +24,7 @@ type process struct {
 	cmd    *exec.Cmd
 	socket *os.File
 	in     *bufio.Reader
+	to     io.Writer
 	out    []byte
 	last   record
 	air    func(channel.Transmission)
@@ -42,7 +44,7 @@ func (b Bridge) start(ctx context.Context, config channel.Config, files []*os.Fi
 		return nil, err
 	}
 	p := &process{
-		cmd: exec.Command(b.path), socket: ours, in: bufio.NewReaderSize(ours, 1<<16),
+		cmd: exec.Command(b.path), socket: ours, to: ours, in: bufio.NewReaderSize(ours, 1<<16),
 		air: config.Air, exited: make(chan struct{}),
 	}
 	p.cmd.ExtraFiles = append([]*os.File{theirs}, files...)
@@ -122,7 +124,7 @@ func (p *process) Power(at time.Duration, node int, on bool) {
 
 func (p *process) flush() error {
 	p.waits.Add(1)
-	_, err := p.socket.Write(p.out)
+	_, err := p.to.Write(p.out)
 	p.waits.Add(1)
 	p.out = p.out[:0]
 	if err != nil {

@@ -15,6 +15,7 @@ const (
 	kindConfig kind = iota + 1
 	kindSend
 	kindPower
+	kindMailbox
 	kindAdvance
 	kindStart
 	kindReady

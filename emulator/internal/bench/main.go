@@ -81,7 +81,7 @@ func measure(cmd *exec.Cmd) (sample, []byte, error) {
 	began := time.Now()
 	out, err := cmd.Output()
 	if failure := new(exec.ExitError); errors.As(err, &failure) {
-		return sample{}, nil, fmt.Errorf("%v: %w\n%s", cmd.Args, err, failure.Stderr)
+		return sample{}, nil, fmt.Errorf("%v: %w\n%s%s", cmd.Args, err, failure.Stderr, out[max(len(out)-500, 0):])
 	} else if err != nil {
 		return sample{}, nil, err
 	}

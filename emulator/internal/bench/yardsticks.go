@@ -22,7 +22,7 @@ func (s setup) native() (sample, error) {
 	if err != nil {
 		return sample{}, err
 	}
-	traffic := fmt.Sprintln(spec.Duration.Seconds())
+	traffic := fmt.Sprintln(spec.Duration.Seconds(), spec.Protocol.Queue)
 	for _, f := range spec.Flows {
 		traffic += fmt.Sprintln(f.From, f.To, f.PPS, f.Size, f.Start.Seconds(), f.Stop.Seconds())
 	}
@@ -33,15 +33,15 @@ func (s setup) native() (sample, error) {
 	return measureYardstick(cmd)
 }
 
-// measureYardstick runs a program whose last line is the packets sent and delivered.
+// measureYardstick runs a program that prints "packets" and how many it sent and delivered.
 func measureYardstick(cmd *exec.Cmd) (sample, error) {
 	got, out, err := measure(cmd)
 	if err != nil {
 		return got, err
 	}
-	lines := strings.Split(strings.TrimSpace(string(out)), "\n")
+	_, counts, _ := strings.Cut(string(out), "packets ")
 	var sent, delivered float64
-	if _, err := fmt.Sscan(lines[len(lines)-1], &sent, &delivered); err != nil {
+	if _, err := fmt.Sscan(counts, &sent, &delivered); err != nil {
 		return got, fmt.Errorf("%v printed %q: %w", cmd.Args, out, err)
 	}
 	got.delivery = delivered / sent
@@ -64,6 +64,7 @@ $sim node-config -adhocRouting AODV -llType LL -macType Mac/802_11 -ifqType Queu
   -ifqLen %d -antType Antenna/OmniAntenna -propType Propagation/TwoRayGround -phyType Phy/WirelessPhy \
   -channel [new Channel/WirelessChannel] -topoInstance $area \
   -agentTrace OFF -routerTrace OFF -macTrace OFF -movementTrace OFF
+set sent 0
 proc place {n x y} {
   global sim node
   set node($n) [$sim node]
@@ -71,7 +72,7 @@ proc place {n x y} {
   $node($n) set Y_ $y
 }
 proc flow {from to pps size start stop} {
-  global sim node sources sinks
+  global sim node sent sinks
   set udp [new Agent/UDP]
   set sink [new Agent/LossMonitor]
   $sim attach-agent $node($from) $udp
@@ -83,16 +84,14 @@ proc flow {from to pps size start stop} {
   $cbr attach-agent $udp
   $sim at $start "$cbr start"
   $sim at $stop "$cbr stop"
-  lappend sources $cbr
+  set sent [expr $sent + ceil(($stop - $start) * $pps)]
   lappend sinks $sink
 }
 proc finish {} {
-  global sources sinks
-  set sent 0
+  global sent sinks
   set delivered 0
-  foreach cbr $sources { incr sent [$cbr set seqno_] }
   foreach sink $sinks { incr delivered [$sink set npkts_] }
-  puts "$sent $delivered"
+  puts "packets $sent $delivered"
   exit 0
 }
 `

@@ -1,10 +1,12 @@
 // The yardstick for speed: a scenario run wholly inside ns-3, as its users would write it, with
 // ns-3's own AODV, IP stack and YansWifiChannel.
 //
-// Standard input has a Config, "end", the duration, and a line for each flow of constant rate:
-// from, to, packets a second, bytes, start, stop. Times are seconds. It prints sent and delivered.
+// Standard input has a Config, "end", the duration, the queue's length, and a line for each flow of
+// constant rate: from, to, packets a second, bytes, start, stop. Times are seconds. It prints sent
+// and delivered.
 
 #include <ns3/aodv-helper.h>
+#include <ns3/config.h>
 #include <ns3/internet-stack-helper.h>
 #include <ns3/ipv4-address-helper.h>
 #include <ns3/propagation-delay-model.h>
@@ -62,6 +64,13 @@ ns3::NetDeviceContainer InstallOrdinaryWifi(const Config& config, const ns3::Nod
 
 int main() {
   meshemu::Config config(std::cin);
+  double duration = 0;
+  uint32_t queue = 0;
+  std::cin >> duration >> queue;
+  // Without these, frames expire in a long queue, and AODV takes each for a broken link.
+  ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize",
+                          ns3::StringValue(std::to_string(queue) + "p"));
+  ns3::Config::SetDefault("ns3::WifiMacQueue::MaxDelay", ns3::StringValue("1h"));
   auto nodes = meshemu::MakeNodes(config);
   auto devices = meshemu::InstallOrdinaryWifi(config, nodes);
   ns3::InternetStackHelper stack;
@@ -70,8 +79,6 @@ int main() {
   stack.Install(nodes);
   auto interfaces = ns3::Ipv4AddressHelper("10.0.0.0", "255.255.0.0").Assign(devices);
 
-  double duration = 0;
-  std::cin >> duration;
   std::deque<meshemu::Flow> flows;
   for (meshemu::Flow f{}; std::cin >> f.from >> f.to >> f.pps >> f.size >> f.start >> f.stop;) {
     uint16_t port = 1024 + flows.size();
@@ -85,6 +92,6 @@ int main() {
     sent += flow.sent;
     delivered += flow.delivered;
   }
-  std::cout << sent << " " << delivered << std::endl;
+  std::cout << "packets " << sent << " " << delivered << std::endl;
   std::_Exit(0);  // like the bridge, it does not spend time on taking the network apart
 }

@@ -1,8 +1,9 @@
 // The bridge: ns-3's WiFi, with no stack above it, driven by meshemu over descriptor 3.
-// In real time, the TAP devices of the nodes follow from descriptor 4.
+// From descriptor 4 follow the nodes' TAP devices, or in lockstep the shared memory.
 
 #include <iostream>
 
+#include "allocator.h"
 #include "lockstep.h"
 #ifdef __linux__
 #include "realtime.h"
@@ -10,7 +11,7 @@
 
 namespace meshemu {
 
-constexpr int kControlFd = 3;
+constexpr int kControlFd = 3, kFirstFile = 4;
 
 void Serve() {
   Records records(kControlFd);
@@ -43,6 +44,9 @@ void Serve() {
       case Kind::kPower:
         radios.at(header.node).PowerAt(header.ns, header.flag);
         break;
+      case Kind::kMailbox:
+        records.UseMailbox(kFirstFile);
+        break;
       case Kind::kAdvance:
         lockstep.Advance(header.ns);
         break;
@@ -50,7 +54,7 @@ void Serve() {
       case Kind::kStart: {
         Realtime::Start start;
         std::memcpy(&start, body, sizeof start);
-        Realtime(records, stepper, radios, kControlFd + 1, start).Run(header.ns);
+        Realtime(records, stepper, radios, kFirstFile, start).Run(header.ns);
         return;
       }
 #endif

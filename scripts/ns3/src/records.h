@@ -1,13 +1,11 @@
 // The records that pass between meshemu and the bridge. channel/ns3/record.go is the other half.
 #pragma once
 
-#include <unistd.h>
-
-#include <cerrno>
 #include <cstdint>
 #include <cstring>
-#include <system_error>
-#include <vector>
+#include <memory>
+
+#include "transport.h"
 
 namespace meshemu {
 
@@ -16,6 +14,7 @@ enum class Kind : uint8_t {
   kConfig = 1,  // body: the text that Config reads
   kSend,        // body: an Ethernet frame
   kPower,       // flag: on
+  kMailbox,     // from now on, talk through the shared memory of the first file
   kAdvance,     // run until ns
   kStart,       // run in real time until ns; body: Realtime::Start
   // From the bridge.
@@ -35,16 +34,14 @@ struct Header {
 };
 static_assert(sizeof(Header) == 16);
 
-[[noreturn]] inline void Fail(const char* what) {
-  throw std::system_error(errno, std::generic_category(), what);
-}
-
-// Buffered records over a stream socket.
+// Buffered records, in both directions.
 class Records {
  public:
-  explicit Records(int fd) : fd_(fd), in_(1 << 16) {}
+  explicit Records(int socket) : transport_(std::make_unique<Socket>(socket)) {}
 
-  int Fd() const { return fd_; }
+  int Fd() const { return transport_->Fd(); }
+
+  void UseMailbox(int memory) { transport_ = std::make_unique<Mailbox>(Fd(), memory); }
 
   // Returns false once meshemu has closed its end. The body is valid until the next call.
   bool Read(Header& header, const uint8_t*& body) {
@@ -65,32 +62,23 @@ class Records {
   }
 
   void Flush() {
-    for (size_t done = 0; done < out_.size();) {
-      ssize_t n = write(fd_, out_.data() + done, out_.size() - done);
-      if (n < 0 && errno != EINTR) Fail("writing to meshemu");
-      if (n > 0) done += n;
-    }
+    transport_->Send(out_);
     out_.clear();
   }
 
  private:
   bool Fill(size_t want) {
-    if (filled_ - next_ >= want) return true;
-    std::memmove(in_.data(), in_.data() + next_, filled_ - next_);
-    filled_ -= next_;
-    next_ = 0;
-    if (in_.size() < want) in_.resize(want);
-    while (filled_ < want) {
-      ssize_t n = read(fd_, in_.data() + filled_, in_.size() - filled_);
-      if (n == 0 || (n < 0 && errno != EINTR)) return false;
-      if (n > 0) filled_ += n;
+    while (in_.size() - next_ < want) {
+      in_.erase(in_.begin(), in_.begin() + next_);
+      next_ = 0;
+      if (!transport_->Receive(in_)) return false;
     }
     return true;
   }
 
-  int fd_;
-  std::vector<uint8_t> in_, out_;
-  size_t next_ = 0, filled_ = 0;
+  std::unique_ptr<Socket> transport_;
+  Bytes in_, out_;
+  size_t next_ = 0;
 };
 
 }  // namespace meshemu
