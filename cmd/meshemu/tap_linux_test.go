@@ -12,46 +12,10 @@ import (
 	"time"
 )
 
-const gridScenario = "../../emulator/examples/grid.toml"
-
 func TestTapRepairsARouteAndWiresharkReadsIt(t *testing.T) {
 	need(t, "mode tap", "tshark")
 	r := runValid(t, "testdata/detour.toml", "--mode", "tap", "--pcap")
 	checkDetour(t, r.Dir)
-}
-
-// checkDetour checks the captures of a run of testdata/detour.toml.
-func checkDetour(t *testing.T, dir string) {
-	t.Helper()
-	pcap := func(name string) string { return filepath.Join(dir, "pcap", name+".pcap") }
-	for _, name := range []string{"air", "node-1"} {
-		checkCapture(t, pcap(name))
-		for message, filter := range map[string]string{
-			"RREQ":  "aodv.type == 1",
-			"RREP":  "aodv.type == 2 && ip.dst != 10.0.255.255",
-			"RERR":  "aodv.type == 3",
-			"HELLO": "aodv.type == 2 && ip.dst == 10.0.255.255 && aodv.dest_ip == ip.src",
-		} {
-			if len(tshark(t, pcap(name), filter)) == 0 {
-				t.Errorf("%s has no %s", name, message)
-			}
-		}
-	}
-	if n := len(tshark(t, pcap("air"), "wlan.fc.retry == 1 && wlan.ra == 00:00:00:00:00:03 && udp.port == 19788")); n < 6 {
-		t.Errorf("the air has %d retries to the dead relay, want the 6 of at least one frame", n)
-	}
-	if len(tshark(t, pcap("air"), "wlan.fc.type_subtype == 0x1d")) == 0 {
-		t.Error("the air has no ACK")
-	}
-	if len(tshark(t, pcap("node-3"), "udp.port == 19788 && eth.src == 00:00:00:00:00:07 && frame.time_epoch < 5.5")) == 0 {
-		t.Error("nothing came by the detour within 3 s")
-	}
-	if len(tshark(t, pcap("node-0"), "eth.src == 00:00:00:00:00:02 && eth.dst == 00:00:00:00:00:03")) == 0 {
-		t.Error("node 0 overheard nothing")
-	}
-	if frames := tshark(t, pcap("air"), "ipv6 || (wlan.ta == 00:00:00:00:00:03 && frame.time_epoch > 2.5)"); len(frames) > 0 {
-		t.Errorf("the kernel or the dead relay sent frames %v", frames)
-	}
 }
 
 func TestTapKeepsTheBacklogInTheNodes(t *testing.T) {
@@ -196,5 +160,32 @@ func TestSlowdownStretchesTheWallClockOnly(t *testing.T) {
 	r := runValid(t, append(sets("duration=1s flow.start=0s max_lag=1s"), "--mode", "tap", "--slowdown", "3")...)
 	if r.Timing.WallS < 3 || r.DurationS != 1 || r.Sent != 40 || r.Delivered == 0 {
 		t.Errorf("%g s took %g s, and delivered %d of %d", r.DurationS, r.Timing.WallS, r.Delivered, r.Sent)
+	}
+}
+
+func TestVirtualRunsEndInGoodOrder(t *testing.T) {
+	inVirtualModes(t, func(t *testing.T, mode string) {
+		r := startBusyRun(t, mode, "duration=72h flow.stop=72h")
+		sendSignal(t, r.cmd.Process.Pid, syscall.SIGINT)
+		if result := r.finish(exitInvalid); !strings.HasPrefix(result.Warnings[0], "interrupted") || result.Unaccounted != 0 {
+			t.Errorf("%d unaccounted, with warnings %q", result.Unaccounted, result.Warnings)
+		}
+	})
+}
+
+func TestLockstepQuotesTheLastWordsOfNs3(t *testing.T) {
+	need(t, "mode lockstep")
+	for signal, cause := range map[syscall.Signal]string{syscall.SIGABRT: "died (signal: aborted", syscall.SIGSTOP: "stopped answering"} {
+		r := startBusyRun(t, "lockstep", "duration=72h flow.stop=72h")
+		_, bridge := r.children()
+		if err := os.WriteFile(fmt.Sprintf("/proc/%d/fd/2", bridge), []byte("alas"), 0); err != nil {
+			t.Fatal(err)
+		}
+		sendSignal(t, bridge, signal)
+		r.finish(exitInvalid)
+		if said := r.stderr.String(); !strings.Contains(said, cause) || !strings.Contains(said, "last words:\nalas") {
+			t.Errorf("after %v it said:\n%s", signal, said)
+		}
+		checkGone(t, []int{bridge})
 	}
 }
