@@ -120,13 +120,24 @@ func (r *Router) Done(frame protocols.Frame, status protocols.Status) {
 	if !ok {
 		return
 	}
-	if len(frame.Packets) == 0 && carriesReply(frame.Bytes) {
+	if len(frame.Packets) > 0 {
+		r.DataDone(neighbour, status)
+		return
+	}
+	if carriesReply(frame.Bytes) {
 		r.replyDone(neighbour, status)
 	}
-	switch {
-	case status == protocols.Failed:
+	if status == protocols.Failed {
 		r.linkBroken(neighbour)
-	case status == protocols.Unknown && len(frame.Packets) > 0:
+	}
+}
+
+// DataDone draws the conclusions about a link from the status of a data frame sent over it.
+func (r *Router) DataDone(neighbour wire.Addr, status protocols.Status) {
+	switch status {
+	case protocols.Failed:
+		r.linkBroken(neighbour)
+	case protocols.Unknown:
 		// The radio cannot say whether this next hop is there, so its HELLOs must.
 		r.expectHellos(neighbour)
 	}

@@ -69,6 +69,12 @@ func (l *Layer) neighbour(addr wire.Addr) *neighbour {
 	return n
 }
 
+// Resolve returns a neighbour's MAC if that is known and recent, and otherwise asks for it.
+func (l *Layer) Resolve(addr wire.Addr) (wire.MAC, bool) {
+	n := l.resolve(addr)
+	return n.mac, n.resolved
+}
+
 // resolve returns a neighbour, and starts to ask for its MAC unless that is known and recent.
 func (l *Layer) resolve(addr wire.Addr) *neighbour {
 	n := l.neighbour(addr)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"meshemu/protocols"
+	"meshemu/protocols/internal/codemsg"
 	"meshemu/protocols/wire"
 )
 
@@ -15,8 +16,24 @@ type Entry struct {
 	PrevHop wire.Addr // 0 if it starts here, or if the sender's address is not known
 	NextHop wire.Addr
 
+	// Only the coding layer reads these three.
+	Forks []wire.Addr  // next hops besides NextHop
+	Tag   []byte       // what the router sends along with the packet
+	Mix   *codemsg.Mix // in place of Packet, if that is still inside an XOR, as its first part
+
 	next *neighbour // set while queued
 }
+
+// Dst returns the packet's destination.
+func (e *Entry) Dst() wire.Addr {
+	if e.Mix != nil {
+		return e.Mix.Parts[0].Dst
+	}
+	return e.Packet.Dst()
+}
+
+// NextHops returns a new list of NextHop and Forks.
+func (e *Entry) NextHops() []wire.Addr { return append([]wire.Addr{e.NextHop}, e.Forks...) }
 
 // Ready reports whether the address of a queued entry's next hop is known. An entry that is not
 // ready keeps its place in the queue, and others pass it.

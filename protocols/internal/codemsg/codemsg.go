@@ -1,0 +1,128 @@
+// Package codemsg encodes and decodes the frames of the coding layer, and does the XOR itself.
+// It checks their form only. docs/wire.md draws them.
+package codemsg
+
+import (
+	"encoding/binary"
+
+	"meshemu/protocols/wire"
+)
+
+// EtherType is the first of the two that IEEE 802 keeps for experiments.
+const EtherType uint16 = 0x88b5
+
+// Subtype is the first byte of a frame's payload. Values from 16 are left to other layers.
+type Subtype uint8
+
+// The subtypes of the coding layer.
+const (
+	Plain    Subtype = 1 + iota // one packet, for the Ethernet receiver
+	Coded                       // the XOR of packets, each with its own next hops
+	Feedback                    // acknowledgements and reports alone
+	Probe                       // link measurements
+)
+
+// Malformed says what is wrong with a frame, as the name of the counter for that fault.
+type Malformed string
+
+func (m Malformed) Error() string { return string(m) }
+
+// The faults.
+const (
+	BadLength   Malformed = "malformed.coded_length"
+	BadCount    Malformed = "malformed.coded_parts"
+	BadRepeat   Malformed = "malformed.coded_repeat"
+	BadChecksum Malformed = "malformed.coded_checksum"
+	BadAddress  Malformed = "malformed.address"
+	BadPacket   Malformed = "malformed.ipv4"
+)
+
+// Message is a frame of any of the four subtypes.
+type Message struct {
+	Subtype Subtype
+	Sender  wire.Addr
+	// Serial counts the sender's messages, so that a listener can tell how many it misses.
+	Serial uint16
+
+	// Acks are packets that the sender has taken over as their next hop, Reports packets that it
+	// has overheard. A Probe has neither.
+	Acks, Reports Runs
+
+	// Mix is the data. In a Plain message it has one part without Sum and Hops, and its Body is the
+	// packet as it is.
+	Mix
+
+	Beacon // of a Probe
+}
+
+// Ours reports whether a frame is for Parse.
+func Ours(frame wire.Ethernet) bool {
+	b := frame.Payload()
+	return frame.Type() == EtherType && (len(b) == 0 || Subtype(b[0]) >= Plain && Subtype(b[0]) <= Probe)
+}
+
+// Parse decodes a message into m, whose slices it reuses, since a node parses every frame that it
+// hears. Tags and the body share b. Any error is a Malformed.
+func (m *Message) Parse(b []byte) error {
+	r := Reader{Rest: b}
+	*m = Message{Acks: m.Acks[:0], Reports: m.Reports[:0], Mix: Mix{Parts: m.Parts[:0]}}
+	m.Subtype, m.Sender, m.Serial = Subtype(r.Uint8()), r.Node(), r.Uint16()
+	if m.Subtype == Probe {
+		m.Beacon.parse(&r)
+		return r.Close()
+	}
+	m.Acks = m.Acks.parse(&r)
+	m.Reports = m.Reports.parse(&r)
+	switch m.Subtype {
+	case Plain:
+		return m.parsePlain(&r)
+	case Coded:
+		return m.parseCoded(&r)
+	case Feedback:
+		return r.Close()
+	}
+	return BadLength
+}
+
+// Append encodes the message at the end of b.
+func (m *Message) Append(b []byte) []byte {
+	b = binary.BigEndian.AppendUint16(AppendNode(append(b, byte(m.Subtype)), m.Sender), m.Serial)
+	if m.Subtype == Probe {
+		return m.Beacon.append(b)
+	}
+	b = m.Reports.append(m.Acks.append(b))
+	switch m.Subtype {
+	case Plain:
+		p := &m.Parts[0]
+		b = append(append(b, p.flags(), byte(len(p.Tag))), p.Tag...)
+	case Coded:
+		b = append(b, byte(len(m.Parts)))
+		for i := range m.Parts {
+			b = m.Parts[i].append(b)
+		}
+	}
+	return append(b, m.Body...)
+}
+
+// Lengths of the pieces of a message, by which a sender keeps within wire.MTU.
+const (
+	feedbackLen = 7
+	// PlainLen and CodedLen are the headers, without runs, parts and tags.
+	PlainLen = feedbackLen + 2
+	CodedLen = feedbackLen + 1
+)
+
+// Size is the length of any message but a Probe.
+func (m *Message) Size() int {
+	size := (len(m.Acks)+len(m.Reports))*RunLen + len(m.Body)
+	switch m.Subtype {
+	case Plain:
+		return size + PlainLen + len(m.Parts[0].Tag)
+	case Coded:
+		for i := range m.Parts {
+			size += m.Parts[i].Size()
+		}
+		return size + CodedLen
+	}
+	return size + feedbackLen
+}

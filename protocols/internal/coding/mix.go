@@ -1,0 +1,171 @@
+package coding
+
+import (
+	"slices"
+
+	"meshemu/protocols/internal/codemsg"
+	"meshemu/protocols/internal/link"
+	"meshemu/protocols/wire"
+)
+
+// Rule returns the chance that a packet can be recovered from an XOR with some others.
+// Packets are mixed if that reaches Options.Confidence for each of them.
+type Rule func(Holdings) float64
+
+// Holdings is what the nodes ahead of one packet have of the other packets in an XOR.
+type Holdings struct {
+	Nodes  int // from 0, the next hop, to the destination as far as the path is known
+	Others int
+	// Chance is the chance that one of the nodes has one of the others in native form.
+	Chance func(node, other int) float64
+}
+
+// All is the chance that one node has all the others.
+func (h Holdings) All(node int) float64 {
+	chance := 1.0
+	for other := 0; other < h.Others && chance > 0; other++ {
+		chance *= h.Chance(node, other)
+	}
+	return chance
+}
+
+// Decodable applies the rule. Only the next hop can have a packet sent again, so a node beyond it
+// counts only if it is nearly sure to have what is needed.
+func (l *Layer) Decodable(h Holdings) bool {
+	const rounding = 1e-9
+	chance := h.Chance
+	h.Chance = func(node, other int) float64 {
+		if c := chance(node, other); node == 0 || c >= l.options.FarConfidence {
+			return c
+		}
+		return 0
+	}
+	return l.rule(h) >= l.options.Confidence-rounding
+}
+
+// blend is the content of a frame, while it is chosen.
+type blend struct {
+	entries []link.Entry
+	parts   []codemsg.Part // each entry's packet, followed by its leftovers
+	own     []int          // for each entry, the place of its packet in parts
+}
+
+// with returns the blend with one more entry. It may overwrite an earlier result.
+func (b blend) with(e link.Entry) blend {
+	b.entries, b.own = append(b.entries, e), append(b.own, len(b.parts))
+	part := codemsg.Part{ID: e.ID, Dst: e.Dst(), Len: len(e.Packet), TTL: e.TTL, Tag: e.Tag}
+	for _, hop := range e.NextHops() {
+		part.Hops = append(part.Hops, codemsg.Hop{Addr: hop})
+	}
+	if e.Mix == nil {
+		b.parts = append(b.parts, part)
+		return b
+	}
+	part.Len, part.Sum, part.Unseen = e.Mix.Parts[0].Len, e.Mix.Parts[0].Sum, true
+	b.parts = append(append(b.parts, part), e.Mix.Parts[1:]...)
+	return b
+}
+
+func (b blend) bodyLen() (n int) {
+	for i := range b.parts {
+		n = max(n, b.parts[i].Len)
+	}
+	return n
+}
+
+// sound reports whether the blend makes a frame that a receiver would accept.
+func (b blend) sound() bool {
+	size := codemsg.CodedLen + b.bodyLen()
+	for i := range b.parts {
+		size += b.parts[i].Size()
+		if earlier := (codemsg.Mix{Parts: b.parts[:i]}); earlier.Has(b.parts[i].ID) {
+			return false
+		}
+	}
+	return size <= wire.MTU
+}
+
+// sharesHop reports whether a next hop of e already has a packet in the blend. It could recover
+// only one of the two.
+func (b blend) sharesHop(e *link.Entry) bool {
+	for _, i := range b.own {
+		for _, hop := range b.parts[i].Hops {
+			if hop.Addr == e.NextHop || slices.Contains(e.Forks, hop.Addr) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// flowKey tells flows apart, those of real programs by their ends.
+type flowKey struct {
+	originAndFlow uint32
+	dst           wire.Addr
+}
+
+// choose takes the head of the queue, and with it whatever the rule allows. Only the first packet
+// of each flow is a candidate, so coding reorders none. No packet waits for a partner.
+func (l *Layer) choose() (b blend, ok bool) {
+	head := slices.IndexFunc(l.link.Data(), link.Entry.Ready)
+	if head < 0 {
+		return b, false
+	}
+	b = b.with(l.link.Take(head))
+	room := l.options.Unacked - len(l.retries.unacked)
+	var tried []flowKey
+	for i := head; i < len(l.link.Data()) && len(b.parts) < l.options.MaxPackets && len(b.entries) < room; i++ {
+		e := &l.link.Data()[i]
+		key := flowKey{uint32(e.ID >> 32), e.Dst()}
+		if b.sharesHop(e) || slices.Contains(tried, key) || !e.Ready() {
+			continue
+		}
+		tried = append(tried, key)
+		if more := b.with(*e); len(more.parts) <= l.options.MaxPackets && more.sound() && l.allowed(more) {
+			b = more
+			l.link.Take(i)
+			i--
+		}
+	}
+	return b, true
+}
+
+// allowed reports whether the rule holds for every packet, on the way of each of its next hops.
+func (l *Layer) allowed(b blend) bool {
+	for i, own := range b.own {
+		for _, hop := range b.parts[own].Hops {
+			ahead := append([]wire.Addr{hop.Addr}, l.beyond(&b.entries[i], hop.Addr)...)
+			chance := func(node, other int) float64 {
+				if other >= own {
+					other++
+				}
+				return l.holds(ahead[node], &b.parts[other])
+			}
+			if !l.Decodable(Holdings{len(ahead), len(b.parts) - 1, chance}) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (l *Layer) beyond(e *link.Entry, next wire.Addr) []wire.Addr {
+	if l.guide == nil {
+		return nil
+	}
+	return l.guide.Beyond(e, next)
+}
+
+// mayLeave returns the parts that a next hop of entry i need not strip: those that a later node
+// has, and the entry's own leftovers, which sending it again would not remove.
+func (l *Layer) mayLeave(b blend, i int, next wire.Addr) (parts uint8) {
+	e := &b.entries[i]
+	beyond := l.beyond(e, next)
+	for j := range b.parts {
+		later := func(node wire.Addr) bool { return l.holds(node, &b.parts[j]) >= l.options.FarConfidence }
+		if j != b.own[i] && len(beyond) > 0 && (e.Mix != nil && e.Mix.Has(b.parts[j].ID) || slices.ContainsFunc(beyond, later)) {
+			parts |= 1 << j
+		}
+	}
+	return parts
+}

@@ -1,0 +1,30 @@
+package probe
+
+import "math/bits"
+
+// window remembers which of a neighbour's last numbered messages arrived.
+type window struct {
+	last uint16
+	got  uint64 // bit i stands for message last-i
+	span int    // how many messages the neighbour has sent, up to maxWindow; 0 until one is heard
+}
+
+const maxWindow = 64
+
+func (w *window) add(number uint16) {
+	switch ahead := int(int16(number - w.last)); {
+	case w.span == 0 || ahead <= -w.span: // new, or restarted: numbers begin at 0
+		*w = window{number, 1, min(int(number)+1, maxWindow)}
+	case ahead <= 0:
+		w.got |= 1 << -ahead
+	default:
+		*w = window{number, w.got<<ahead | 1, min(w.span+ahead, maxWindow)}
+	}
+}
+
+// count looks at the last size messages, when overdue more are known to have been lost since the
+// last that arrived.
+func (w *window) count(size, overdue int) (got, of int) {
+	of = min(w.span+overdue, size)
+	return bits.OnesCount64(w.got << overdue << (maxWindow - of)), of
+}
