@@ -55,18 +55,14 @@ type Router struct {
 	blacklist   *expiry.Map[wire.Addr, struct{}]
 	unacked     map[wire.Addr]protocols.Time // since when a neighbour has owed an RREP-ACK
 
-	rreqLimit, rerrLimit rateLimit
+	rreqLimit, rerrLimit RateLimit
 	hello                helloState
 	rebootUntil          protocols.Time
 }
 
 // New returns the AODV of one node, with the options that config holds under Name.
 func New(host protocols.Host, config protocols.Config) *Router {
-	given, ok := config.Options[Name].(*Options)
-	if !ok {
-		given = DefaultOptions()
-	}
-	o := given.derived()
+	o := OptionsOf(config)
 	r := &Router{
 		host:      host,
 		options:   o,
@@ -76,10 +72,10 @@ func New(host protocols.Host, config protocols.Config) *Router {
 		seen:      expiry.New[requestKey, struct{}](o.RequestMemory),
 		blacklist: expiry.New[wire.Addr, struct{}](o.RequestMemory),
 		unacked:   map[wire.Addr]protocols.Time{},
-		rreqLimit: rateLimit{perSecond: o.RREQRateLimit},
-		rerrLimit: rateLimit{perSecond: o.RERRRateLimit},
+		rreqLimit: RateLimit{PerSecond: o.RREQRateLimit},
+		rerrLimit: RateLimit{PerSecond: o.RERRRateLimit},
 	}
-	r.link = link.New(host, o.link(config), r.linkBroken)
+	r.link = link.New(host, o.Link(config), r.linkBroken)
 	return r
 }
 

@@ -41,7 +41,7 @@ func (e *routeError) add(rt *route) {
 // next sends a packet this way.
 func (r *Router) sendError(e routeError) {
 	for part := range slices.Chunk(e.unreachable, maxUnreachable) {
-		if r.rerrLimit.take(r.host.Now()) > 0 {
+		if r.rerrLimit.Take(r.host.Now()) > 0 {
 			r.host.Count("aodv.rerr_suppressed", 1)
 			continue
 		}

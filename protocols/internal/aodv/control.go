@@ -2,9 +2,7 @@ package aodv
 
 import (
 	"math"
-	"time"
 
-	"meshemu/protocols"
 	"meshemu/protocols/internal/aodvmsg"
 	"meshemu/protocols/wire"
 )
@@ -107,22 +105,4 @@ func (r *Router) broadcast(ttl uint8, message []byte, counter string) {
 func (r *Router) datagram(to wire.Addr, ttl uint8, message []byte) wire.IPv4 {
 	r.ipID++
 	return wire.NewUDP(r.self, to, r.ipID, ttl, aodvmsg.Port, message)
-}
-
-// rateLimit allows so many events in any one second.
-type rateLimit struct {
-	perSecond int
-	recent    []protocols.Time // the last perSecond events, oldest first
-}
-
-// take records an event and returns 0, or else returns how long the event must wait.
-func (l *rateLimit) take(now protocols.Time) time.Duration {
-	if len(l.recent) == l.perSecond {
-		if wait := l.recent[0].Add(time.Second).Sub(now); wait > 0 {
-			return wait
-		}
-		l.recent = l.recent[1:]
-	}
-	l.recent = append(l.recent, now)
-	return 0
 }

@@ -12,9 +12,8 @@ import (
 
 // discovery is a search for a route, with the packets that wait for it.
 type discovery struct {
-	dst     wire.Addr
-	ttl     int // of the latest request
-	retries int // requests repeated at the full diameter
+	dst wire.Addr
+	Ring
 	// repairHops is the length of the route that a local repair replaces, and 0 in other searches.
 	repairHops int
 	waiting    []link.Entry // oldest first
@@ -44,11 +43,11 @@ func (r *Router) search(dst wire.Addr) *discovery {
 		ttl = rt.hops + r.options.TTLIncrement
 	}
 	r.host.Count("aodv.discoveries", 1)
-	return r.begin(&discovery{dst: dst, ttl: ttl})
+	return r.begin(&discovery{dst: dst, Ring: Ring{TTL: ttl}})
 }
 
 func (r *Router) begin(d *discovery) *discovery {
-	d.ttl = min(d.ttl, r.options.NetDiameter)
+	d.TTL = min(d.TTL, r.options.NetDiameter)
 	r.discoveries = append(r.discoveries, d)
 	r.request(d)
 	return d
@@ -58,7 +57,7 @@ func (r *Router) begin(d *discovery) *discovery {
 func (r *Router) request(d *discovery) {
 	d.step++
 	now := r.host.Now()
-	if wait := r.rreqLimit.take(now); wait > 0 {
+	if wait := r.rreqLimit.Take(now); wait > 0 {
 		r.host.Count("aodv.rreq_delayed", 1)
 		r.await(d, wait, r.request)
 		return
@@ -75,12 +74,9 @@ func (r *Router) request(d *discovery) {
 		OriginSeq:       r.seq,
 	}
 	r.demandFreshness(&m)
-	r.broadcast(uint8(d.ttl), m.Marshal(), "aodv.rreq_sent")
+	r.broadcast(uint8(d.TTL), m.Marshal(), "aodv.rreq_sent")
 
-	wait := r.options.ringTraversalTime(d.ttl)
-	if d.ttl == r.options.NetDiameter {
-		wait = r.options.NetTraversalTime << d.retries
-	}
+	wait := d.Wait(&r.options)
 	// Late replies and the next request must still find the number asked for (section 6.4).
 	r.table.retain(d.dst, now, wait+2*r.options.NetTraversalTime)
 	r.await(d, wait, r.unanswered)
@@ -98,18 +94,10 @@ func (r *Router) await(d *discovery, wait time.Duration, then func(*discovery)) 
 
 // unanswered widens the ring, or tries the whole network again, or gives up.
 func (r *Router) unanswered(d *discovery) {
-	o := &r.options
 	switch {
 	case d.repairHops > 0:
 		r.repairFailed(d)
-	case d.ttl < o.NetDiameter:
-		d.ttl += o.TTLIncrement
-		if d.ttl > min(o.TTLThreshold, o.NetDiameter) {
-			d.ttl = o.NetDiameter
-		}
-		r.request(d)
-	case d.retries < o.RREQRetries:
-		d.retries++
+	case d.Widen(&r.options):
 		r.request(d)
 	default:
 		r.host.Count("aodv.discoveries_failed", 1)

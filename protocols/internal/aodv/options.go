@@ -113,6 +113,15 @@ func (o *Options) Validate() error {
 	return nil
 }
 
+// OptionsOf returns the options that config holds under Name, with the derived values filled in.
+func OptionsOf(config protocols.Config) Options {
+	given, ok := config.Options[Name].(*Options)
+	if !ok {
+		given = DefaultOptions()
+	}
+	return given.derived()
+}
+
 // derived returns the options with the formulas of section 10 in place of the zeros.
 func (o *Options) derived() Options {
 	const deleteFactor = 5 // the RFC's K
@@ -127,17 +136,13 @@ func (o *Options) derived() Options {
 	return d
 }
 
-// ringTraversalTime is how long to wait for the reply to a request of limited reach.
-func (o *Options) ringTraversalTime(ttl int) time.Duration {
-	return 2 * o.NodeTraversalTime * time.Duration(ttl+o.TimeoutBuffer)
-}
-
 // helloTimeout is how long a neighbour that sends HELLOs at this interval may be silent.
 func (o *Options) helloTimeout(interval time.Duration) time.Duration {
 	return time.Duration(o.AllowedHelloLoss) * interval
 }
 
-func (o *Options) link(config protocols.Config) link.Config {
+// Link returns the constants of the link layer.
+func (o *Options) Link(config protocols.Config) link.Config {
 	return link.Config{
 		Self:         config.Self,
 		DataQueue:    config.Queue,

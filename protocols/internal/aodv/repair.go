@@ -30,7 +30,7 @@ func (r *Router) repair(rt *route, source wire.Addr) *discovery {
 		behind = back.hops
 	}
 	r.host.Count("aodv.repairs", 1)
-	return r.begin(&discovery{dst: rt.dst, ttl: max(rt.hops, behind/2) + r.options.LocalAddTTL, repairHops: rt.hops})
+	return r.begin(&discovery{dst: rt.dst, Ring: Ring{TTL: max(rt.hops, behind/2) + r.options.LocalAddTTL}, repairHops: rt.hops})
 }
 
 // repaired tells the precursors if the new route is longer than the old, so that a source may look

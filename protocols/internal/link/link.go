@@ -47,6 +47,7 @@ type controlFrame struct {
 	to        *neighbour // nil for a broadcast
 	etherType uint16
 	payload   []byte
+	late      func() []byte // if set, it gives the payload
 }
 
 // New returns a link layer. It calls unreachable when a neighbour has not answered ARP, and then
@@ -93,20 +94,30 @@ func (l *Layer) Receive(frame wire.Ethernet) (packet wire.IPv4, from wire.Addr, 
 // Unicast queues a control frame for a neighbour.
 func (l *Layer) Unicast(to wire.Addr, etherType uint16, payload []byte) {
 	if l.admitControl() {
-		l.control = append(l.control, controlFrame{l.resolve(to), etherType, payload})
+		l.control = append(l.control, controlFrame{to: l.resolve(to), etherType: etherType, payload: payload})
 	}
 }
 
 // Broadcast queues a control frame for all neighbours, after a random delay: those who heard one
 // frame would otherwise all answer it in the same instant.
 func (l *Layer) Broadcast(etherType uint16, payload []byte) {
+	l.broadcast(controlFrame{etherType: etherType, payload: payload})
+}
+
+// BroadcastLate is Broadcast for a message that may change or go stale while it waits. It asks for
+// the payload only when the radio has room, and sends nothing if that is nil.
+func (l *Layer) BroadcastLate(etherType uint16, payload func() []byte) {
+	l.broadcast(controlFrame{etherType: etherType, late: payload})
+}
+
+func (l *Layer) broadcast(c controlFrame) {
 	if !l.admitControl() {
 		return
 	}
 	l.jittering++
 	l.host.After(Jitter(l.host, l.config.Jitter), func() {
 		l.jittering--
-		l.control = append(l.control, controlFrame{nil, etherType, payload})
+		l.control = append(l.control, c)
 	})
 }
 
@@ -145,6 +156,11 @@ func (l *Layer) NextControl() (protocols.Frame, bool) {
 			dst = c.to.mac
 		}
 		l.control = slices.Delete(l.control, i, i+1)
+		if c.late != nil {
+			if c.payload = c.late(); c.payload == nil {
+				return l.NextControl()
+			}
+		}
 		return protocols.Frame{Bytes: wire.NewEthernet(dst, l.mac, c.etherType, c.payload)}, true
 	}
 	return protocols.Frame{}, false

@@ -131,6 +131,6 @@ func (l *Layer) receiveARP(frame wire.Ethernet) {
 		l.control = l.control[:len(l.control)-1]
 	}
 	reply := arp{op: arpReply, senderMAC: l.mac, sender: l.addr, targetMAC: m.senderMAC, target: m.sender}
-	l.control = slices.Insert(l.control, 0, controlFrame{l.byAddr[m.sender], wire.TypeARP, reply.marshal()})
+	l.control = slices.Insert(l.control, 0, controlFrame{to: l.byAddr[m.sender], etherType: wire.TypeARP, payload: reply.marshal()})
 	l.host.Count("arp.reply_sent", 1)
 }
