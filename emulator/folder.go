@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +14,7 @@ import (
 const (
 	resultFile   = "result.json"
 	scenarioFile = "scenario.toml"
+	timelineFile = "timeline.json"
 	pcapFolder   = "pcap"
 )
 
@@ -22,7 +24,7 @@ type folder string
 // earlierFiles lists what a run into dir would replace or be confused with.
 func earlierFiles(dir string) []string {
 	var found []string
-	for _, name := range []string{resultFile, scenarioFile} {
+	for _, name := range []string{resultFile, scenarioFile, timelineFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
 			found = append(found, filepath.Join(dir, name))
 		}
@@ -98,7 +100,11 @@ func (f folder) makePcapDir() (string, error) {
 func (f folder) writeResult(r *Result) error {
 	path := filepath.Join(string(f), resultFile)
 	partial := path + ".partial"
-	if err := os.WriteFile(partial, r.JSON(), 0o666); err != nil {
+	replay, err := json.Marshal(r.timeline)
+	if err == nil {
+		err = cmp.Or(os.WriteFile(filepath.Join(string(f), timelineFile), replay, 0o666), os.WriteFile(partial, r.JSON(), 0o666))
+	}
+	if err != nil {
 		_ = os.Remove(partial)
 		return fmt.Errorf("the result could not be saved: %w", err)
 	}

@@ -22,10 +22,20 @@ type Result struct {
 	Warnings  []string          `json:"warnings"`
 	DurationS float64           `json:"duration_s"`
 	Figures
+	BandwidthBps    Measure     `json:"bandwidth_bps"`
+	LinkUseVariance Measure     `json:"link_use_variance"`
+	Fairness        Measure     `json:"fairness"`
+	AvalancheSizes  map[int]int `json:"avalanche_sizes"`
+	Assignment      map[int]int `json:"assignment,omitempty"`
+	QueueIntervalS  float64     `json:"queue_interval_s"`
+
 	Counters map[string]int `json:"counters"`
 	Flows    []FlowResult   `json:"flows"`
 	Nodes    []NodeResult   `json:"nodes"`
+	Links    []LinkResult   `json:"links"`
 	Timing   Timing         `json:"timing"`
+
+	timeline *timeline
 }
 
 // Figures is what a result gives for the whole run, for each flow and for each node.
@@ -41,6 +51,7 @@ type Figures struct {
 	ThroughputBps Measure        `json:"throughput_bps"`
 	DelayMs       Delay          `json:"delay_ms"`
 	Transmissions Transmissions  `json:"transmissions"`
+	CodedShare    Measure        `json:"coded_share"`
 }
 
 // Delay is the time from source to sink of the packets that were delivered.
@@ -65,8 +76,32 @@ type Transmissions struct {
 type FlowResult struct {
 	ID   int `json:"id"`
 	From int `json:"from"`
-	To   int `json:"to"`
+	// To is as in the scenario: a number, a list of numbers or "gateway".
+	To any `json:"to"`
 	Figures
+	Admitted   bool             `json:"admitted"`
+	BoundsHeld *bool            `json:"bounds_held"`
+	Receivers  []ReceiverResult `json:"receivers,omitempty"`
+}
+
+// ReceiverResult is one member's part of a flow to a group.
+type ReceiverResult struct {
+	Node          int            `json:"node"`
+	Sent          int            `json:"sent"`
+	Delivered     int            `json:"delivered"`
+	Drops         map[string]int `json:"drops"`
+	DeliveryRatio Measure        `json:"delivery_ratio"`
+	DelayMs       Delay          `json:"delay_ms"`
+}
+
+// LinkResult is the data that one node handed to its MAC for one neighbour.
+type LinkResult struct {
+	From   int     `json:"from"`
+	To     int     `json:"to"`
+	Frames int     `json:"frames"`
+	Coded  int     `json:"coded"`
+	Bytes  float64 `json:"bytes"`
+	Use    Measure `json:"use"`
 }
 
 // NodeResult is what happened at one node.
@@ -75,6 +110,7 @@ type NodeResult struct {
 	Figures
 	Forwarded int            `json:"forwarded"`
 	MaxQueue  int            `json:"max_queue"`
+	Queue     []float64      `json:"queue"`
 	Counters  map[string]int `json:"counters"`
 }
 

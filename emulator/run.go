@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"meshemu/emulator/internal/job"
-	"meshemu/emulator/internal/ledger"
 )
 
 const maxSlowdown = 1000
@@ -74,7 +73,7 @@ func (e engine) do(ctx context.Context, j job.Job, log io.Writer) (*Result, erro
 	for _, warning := range warnings {
 		fmt.Fprintln(log, "Warning:", warning)
 	}
-	j.Ledger = ledger.New(len(j.Scenario.Flows), j.Scenario.NodeCount())
+	j.Ledger, j.Channel = newLedger(j.Scenario), j.Scenario.Channel()
 	display := newProgress(log, j)
 	j.Progress = display.show
 

@@ -25,7 +25,7 @@ func (r *Result) WriteSummary(w io.Writer) error {
 			(f.ThroughputBps / 1000).format(1), f.DelayMs.Mean.format(1), f.DelayMs.P95.format(1))
 	}
 	for _, flow := range r.Flows[:min(len(r.Flows), summaryFlows)] {
-		row(fmt.Sprintf("%d > %d", flow.From, flow.To), flow.Figures)
+		row(fmt.Sprintf("%d > %v", flow.From, flow.To), flow.Figures)
 	}
 	if more := len(r.Flows) - summaryFlows; more > 0 {
 		fmt.Fprintf(table, "%d more\t\t\t\t\t\t\t\n", more)

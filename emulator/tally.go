@@ -12,6 +12,53 @@ import (
 	"meshemu/emulator/internal/scenario"
 )
 
+// newLedger opens an account for each leg of a scenario.
+func newLedger(s *scenario.Scenario) *ledger.Ledger {
+	book := ledger.New(len(s.Legs()), s.NodeCount())
+	for _, flow := range s.ProtocolFlows() {
+		if flow.Members != nil {
+			book.Group(flow.ID, flow.Members)
+		}
+	}
+	return book
+}
+
+// tally is the traffic of a leg, a flow, a node or the whole run.
+type tally struct {
+	ledger.Totals
+	frames node.Transmissions
+	// offered is the packets that Delivered is a share of, and they were sent from start to stop.
+	offered     int
+	start, stop time.Duration
+}
+
+// offer adds packets that a flow sent, in a run that reached end.
+func (t *tally) offer(flow scenario.Flow, sent int, end time.Duration) {
+	if flow.Start >= end {
+		return
+	}
+	if t.stop == 0 {
+		t.start = flow.Start
+	}
+	t.start, t.stop = min(t.start, flow.Start), max(t.stop, min(flow.Stop, end))
+	t.offered += sent
+}
+
+func (t *tally) seconds() float64 { return (t.stop - t.start).Seconds() }
+
+func (t *tally) figures() Figures {
+	f, delays := t.frames, t.Delay.QuantilesMs(0.5, 0.95, 0.99)
+	return Figures{
+		Sent: t.Sent, Delivered: t.Delivered, Drops: notNil(t.Drops), InFlight: t.InFlight,
+		Unaccounted: t.Unaccounted, Corrupt: t.Corrupt, Duplicates: t.Duplicates,
+		DeliveryRatio: Measure(float64(t.Delivered) / float64(t.offered)),
+		ThroughputBps: Measure(float64(8*t.Bytes) / t.seconds()),
+		DelayMs:       Delay{Measure(t.Delay.MeanMs()), Measure(delays[0]), Measure(delays[1]), Measure(delays[2])},
+		Transmissions: Transmissions{f.Data, f.Coded, f.Control, notNil(f.CodedBySize), f.Bytes, f.ControlBytes},
+		CodedShare:    Measure(float64(f.Coded) / float64(f.Data)),
+	}
+}
+
 // newResult works out the figures of a finished job.
 func newResult(e engine, j job.Job, outcome job.Outcome, wall time.Duration) *Result {
 	s := j.Scenario
@@ -29,72 +76,79 @@ func newResult(e engine, j job.Job, outcome job.Outcome, wall time.Duration) *Re
 		r.Timing.Slowdown, r.Timing.NodeRSSMB = j.Slowdown, float64(live.NodeBytes)/1e6
 	}
 
-	var frames node.Transmissions
-	flowFrames := make([]node.Transmissions, len(s.Flows))
-	for _, stats := range outcome.Nodes {
-		frames.Add(&stats.Transmissions)
-		for flow, t := range stats.ByFlow {
-			if flow < len(flowFrames) {
-				flowFrames[flow].Add(t)
-			}
-		}
-		for name, n := range stats.Counters {
-			r.Counters[name] += n
-		}
+	accounts, atNodes := j.Ledger.Close()
+	var total tally
+	nodes := make([]tally, len(atNodes))
+	for n := range nodes {
+		nodes[n].Totals = atNodes[n]
 	}
-
-	flows, nodes := j.Ledger.Close()
-	var total ledger.Totals
-	var all offer
-	inbound := make([]offer, len(nodes))
-	for id, flow := range s.Flows {
-		var own offer
-		for _, o := range []*offer{&own, &all, &inbound[flow.To]} {
-			o.add(flow, &flows[id], outcome.Reached)
-		}
-		total.Add(&flows[id])
-		nodes[flow.From].Unaccounted += flows[id].Unaccounted
-		r.Flows = append(r.Flows, FlowResult{id, flow.From, flow.To, newFigures(&flows[id], own, flowFrames[id])})
-	}
+	r.addFlows(s, accounts, outcome, &total, nodes)
 	total.Corrupt = 0 // some corrupt packets name no flow, but each has its node
-	for id, stats := range outcome.Nodes {
-		total.Corrupt += nodes[id].Corrupt
-		r.Nodes = append(r.Nodes, NodeResult{id, newFigures(&nodes[id], inbound[id], stats.Transmissions),
-			stats.Forwarded, stats.MaxQueue, notNil(stats.Counters)})
+	for n, stats := range outcome.Nodes {
+		total.Corrupt += nodes[n].Corrupt
+		total.frames.Add(&stats.Transmissions)
+		nodes[n].frames = stats.Transmissions
+		r.Nodes = append(r.Nodes, NodeResult{ID: n, Figures: nodes[n].figures(),
+			Forwarded: stats.Forwarded, MaxQueue: stats.MaxQueue, Counters: notNil(stats.Counters)})
+		for name, count := range stats.Counters {
+			r.Counters[name] += count
+		}
 	}
-	r.Figures = newFigures(&total, all, frames)
+	r.Figures = total.figures()
+	r.addLoad(s, outcome)
+	r.timeline = newTimeline(j, outcome, &total.Delay)
 	return r
 }
 
-// offer is what some flows sent and delivered, and from when to when.
-type offer struct {
-	flows, sent, bitsDelivered int
-	start, stop                time.Duration
+// addFlows lists the flows, and adds their traffic to the total and to the nodes at their ends.
+func (r *Result) addFlows(s *scenario.Scenario, accounts []ledger.Totals, outcome job.Outcome, total *tally, nodes []tally) {
+	legs, gateways := s.Legs(), s.Gateways()
+	flows := make([]tally, len(s.Flows))
+	for _, stats := range outcome.Nodes {
+		for id, frames := range stats.ByFlow {
+			if id < len(legs) {
+				flows[legs[id].Flow].frames.Add(frames)
+			}
+		}
+	}
+	receivers := make([][]ReceiverResult, len(s.Flows))
+	for id, leg := range legs {
+		flow, account := s.Flows[leg.Flow], &accounts[id]
+		var own tally
+		for _, t := range []*tally{&own, &flows[leg.Flow], total} {
+			t.Add(account)
+			t.offer(flow, account.Sent, outcome.Reached)
+		}
+		ends := []int{leg.To}
+		if leg.To == scenario.AnyGateway {
+			ends = gateways
+		}
+		for _, n := range ends {
+			nodes[n].offer(flow, account.Sent, outcome.Reached)
+		}
+		nodes[flow.From].Unaccounted += account.Unaccounted
+		if flow.To.Group != nil {
+			f := own.figures()
+			receivers[leg.Flow] = append(receivers[leg.Flow],
+				ReceiverResult{leg.To, f.Sent, f.Delivered, f.Drops, f.DeliveryRatio, f.DelayMs})
+		}
+	}
+	for id, flow := range s.Flows {
+		result := FlowResult{ID: id, From: flow.From, To: flow.To.Value(), Figures: flows[id].figures(), Receivers: receivers[id]}
+		result.judgeBounds(flow)
+		r.Flows = append(r.Flows, result)
+	}
 }
 
-func (o *offer) add(flow scenario.Flow, t *ledger.Totals, end time.Duration) {
-	if flow.Start >= end {
+// judgeBounds goes by what was seen of the flow, and not by the protocol's word.
+func (f *FlowResult) judgeBounds(flow scenario.Flow) {
+	f.Admitted = f.Transmissions.Data > 0
+	if flow.MaxDelay == 0 && flow.MaxLoss == 0 || !f.Admitted {
 		return
 	}
-	if o.flows++; o.flows == 1 {
-		o.start = flow.Start
-	}
-	o.start, o.stop = min(o.start, flow.Start), max(o.stop, min(flow.Stop, end))
-	o.sent += t.Sent
-	o.bitsDelivered += 8 * flow.Size * t.Delivered
-}
-
-func newFigures(t *ledger.Totals, o offer, frames node.Transmissions) Figures {
-	return Figures{
-		Sent: t.Sent, Delivered: t.Delivered, Drops: notNil(t.Drops), InFlight: t.InFlight,
-		Unaccounted: t.Unaccounted, Corrupt: t.Corrupt, Duplicates: t.Duplicates,
-		DeliveryRatio: Measure(float64(t.Delivered) / float64(o.sent)),
-		ThroughputBps: Measure(float64(o.bitsDelivered) / (o.stop - o.start).Seconds()),
-		DelayMs: Delay{Measure(t.Delay.MeanMs()), Measure(t.Delay.QuantileMs(0.5)),
-			Measure(t.Delay.QuantileMs(0.95)), Measure(t.Delay.QuantileMs(0.99))},
-		Transmissions: Transmissions{frames.Data, frames.Coded, frames.Control, notNil(frames.CodedBySize),
-			frames.Bytes, frames.ControlBytes},
-	}
+	loss := 1 - float64(f.Delivered)/float64(f.Sent-f.InFlight)
+	held := (flow.MaxDelay == 0 || float64(f.DelayMs.P95) <= flow.MaxDelay.Seconds()*1000) && (flow.MaxLoss == 0 || loss <= flow.MaxLoss)
+	f.BoundsHeld = &held
 }
 
 func newLag(h *histogram.Histogram) Lag {

@@ -59,9 +59,16 @@ type Host interface {
 	Deliver(packet wire.IPv4)
 	// Drop records that this node gave a data packet up, for a reason such as "queue_full".
 	// A packet that vanishes without a Drop shows in the result as unaccounted.
-	Drop(packet wire.PacketID, reason string)
+	// For a group's packet, name the receivers that lose it, if they are known.
+	Drop(packet wire.PacketID, reason string, receivers ...wire.Node)
 	// Count adds n to a named counter of the result, such as "aodv.rreq_sent".
 	Count(name string, n int)
+	// Mark notes a moment for the replay, such as "topple". Marks of any nodes that share an episode
+	// other than 0 make one avalanche in the result.
+	Mark(name string, episode uint64)
+	// Attach is for the sensors of a protocol with Spec.Stations. From now on the node's flow goes
+	// to this base station with so many payload bits a second. A rate of 0 stops it.
+	Attach(station wire.Node, bitRate float64)
 }
 
 // Frame is one frame for the radio.

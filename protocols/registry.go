@@ -2,8 +2,10 @@ package protocols
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
+	"time"
 
 	"meshemu/protocols/wire"
 )
@@ -15,22 +17,41 @@ type Spec struct {
 	// New makes the protocol for one node. It must not call the host before Start.
 	New func(host Host, config Config) Protocol
 	// Options returns a pointer to a struct of default values, or is nil if there are no keys.
-	// Fields are bool, int, float64, string or time.Duration, named by a `toml` tag, and may be
+	// Fields are bool, int, float64, string, time.Duration or slices of them, named by a `toml` tag, and may be
 	// bounded by inclusive `min` and `max` tags, or for strings by `oneof:"a b c"`.
 	Options func() any
 	// Dissector is Lua source for Wireshark that shows this protocol's own frames, or is empty.
 	// All protocols' sources are joined into one script, each in a block of its own.
 	Dissector string
+
+	// Multicast says that the protocol takes packets for a group's address. Otherwise the host sends
+	// each member a flow of its own.
+	Multicast bool
+	// Anycast says that the protocol takes packets for wire.AnyGateway. Otherwise the host sends them
+	// to the gateway that was nearest at the start.
+	Anycast bool
+	// Stations, if not nil, returns the base stations that the protocol's options name. They are the
+	// gateways, and every other node is a sensor with one flow, which waits for Host.Attach.
+	Stations func(options any) []int
+	// Check, if not nil, tests the protocol's options against the number of nodes before anything
+	// starts. It should return an *OptionError.
+	Check func(options any, nodes int) error
+	// Plan, if not nil, solves the protocol's problem on a graph, with no channel. Its errors are
+	// taken for bad input.
+	Plan func(network Network, rng *rand.Rand) (Plan, error)
 }
 
 // Config is what a node's operator would configure. It says nothing of the topology.
 type Config struct {
 	Self wire.Node
+	// Position is where this node was put at the start.
+	Position Point
+	Gateway  bool
 	// Queue bounds the data packets that wait for the radio.
 	Queue int
 	// BitRate is the radio's data rate in bit/s.
 	BitRate int
-	// Flows are those that start or end at this node, or are pinned to a path through it.
+	// Flows are those that start or may end at this node, or are pinned to a path through it.
 	Flows []Flow
 	// Options holds the options of every registered protocol by name, since one protocol may be
 	// built on another. They are shared between nodes and must not be changed.
@@ -39,10 +60,27 @@ type Config struct {
 
 // Flow is a stream of packets whose wire.PacketID has this flow's ID.
 type Flow struct {
-	ID       int
+	ID int
+	// To may be wire.AnyGateway.
 	From, To wire.Node
+	// Members is nil unless the flow is for a group, and To is then its first member.
+	Members []wire.Node
+	// PPS and Size are the packets a second and their UDP payload.
+	PPS  float64
+	Size int
+	// MaxDelay and MaxLoss are the flow's bounds, or 0 for none.
+	MaxDelay time.Duration
+	MaxLoss  float64
 	// Path is the pinned route from From to To, both included, or nil if the protocol chooses.
 	Path []wire.Node
+}
+
+// Dst returns the destination address of the flow's packets.
+func (f Flow) Dst() wire.Addr {
+	if f.Members != nil {
+		return wire.GroupAddr(f.ID)
+	}
+	return f.To.Addr()
 }
 
 var specs []Spec // sorted by name

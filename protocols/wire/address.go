@@ -26,6 +26,15 @@ const (
 	LimitedBroadcast Addr = 0xffffffff
 )
 
+// AnyGateway is the virtual node that lies one hop behind every gateway, 10.0.255.254.
+const AnyGateway Node = 0xfffd
+
+// GroupAddr returns the multicast address of a flow to a group, from 239.0.0.1 up.
+func GroupAddr(flow int) Addr { return 239<<24 + Addr(flow) + 1 }
+
+// IsGroup reports whether a is a multicast address.
+func (a Addr) IsGroup() bool { return a>>28 == 0xe }
+
 // BroadcastMAC returns ff:ff:ff:ff:ff:ff.
 func BroadcastMAC() MAC { return MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff} }
 

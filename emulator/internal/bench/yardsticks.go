@@ -24,7 +24,7 @@ func (s setup) native() (sample, error) {
 	}
 	traffic := fmt.Sprintln(spec.Duration.Seconds(), spec.Protocol.Queue)
 	for _, f := range spec.Flows {
-		traffic += fmt.Sprintln(f.From, f.To, f.PPS, f.Size, f.Start.Seconds(), f.Stop.Seconds())
+		traffic += fmt.Sprintln(f.From, f.To.Node, f.PPS, f.Size, f.Start.Seconds(), f.Stop.Seconds())
 	}
 	cmd, err := install.Baseline(context.Background(), spec.Channel(), traffic, os.Stderr)
 	if err != nil {
@@ -107,7 +107,7 @@ func (s setup) ns2() (sample, error) {
 		script += fmt.Sprintln("place", n, track[0].X+1, track[0].Y+1)
 	}
 	for _, f := range spec.Flows {
-		script += fmt.Sprintln("flow", f.From, f.To, f.PPS, f.Size, f.Start.Seconds(), f.Stop.Seconds())
+		script += fmt.Sprintln("flow", f.From, f.To.Node, f.PPS, f.Size, f.Start.Seconds(), f.Stop.Seconds())
 	}
 	script += fmt.Sprintf("$sim at %g finish\n$sim run\n", spec.Duration.Seconds())
 	return inScratch(func(dir string) (sample, error) {

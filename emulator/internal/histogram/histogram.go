@@ -55,18 +55,23 @@ func (h *Histogram) MeanMs() float64 { return h.Sum / float64(h.N) / float64(tim
 
 // QuantileMs returns in milliseconds the smallest duration that the share q of them does not
 // exceed, or NaN if nothing was counted.
-func (h *Histogram) QuantileMs(q float64) float64 {
+func (h *Histogram) QuantileMs(q float64) float64 { return h.QuantilesMs(q)[0] }
+
+// QuantilesMs is QuantileMs for several shares, in rising order.
+func (h *Histogram) QuantilesMs(shares ...float64) (values []float64) {
 	if h.N == 0 {
-		return math.NaN()
+		return slices.Repeat([]float64{math.NaN()}, len(shares))
 	}
-	value := h.Max
-	if rank := int(math.Ceil(q * float64(h.N))); rank < h.N {
-		for _, bucket := range slices.Sorted(maps.Keys(h.Buckets)) {
-			if rank -= h.Buckets[bucket]; rank <= 0 {
-				value = min(max(bucket+width(bucket)/2, h.Min), h.Max)
-				break
+	buckets, below := slices.Sorted(maps.Keys(h.Buckets)), 0
+	for _, q := range shares {
+		value := h.Max
+		if rank := int(math.Ceil(q*float64(h.N) - 1e-9)); rank < h.N {
+			for ; below+h.Buckets[buckets[0]] < rank; buckets = buckets[1:] {
+				below += h.Buckets[buckets[0]]
 			}
+			value = min(max(buckets[0]+width(buckets[0])/2, h.Min), h.Max)
 		}
+		values = append(values, float64(value)/float64(time.Millisecond))
 	}
-	return float64(value) / float64(time.Millisecond)
+	return values
 }

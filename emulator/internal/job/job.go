@@ -4,6 +4,7 @@ package job
 import (
 	"time"
 
+	"meshemu/channel"
 	"meshemu/emulator/internal/histogram"
 	"meshemu/emulator/internal/ledger"
 	"meshemu/emulator/internal/node"
@@ -13,6 +14,8 @@ import (
 // Job is one run to do.
 type Job struct {
 	Scenario *scenario.Scenario
+	// Channel is the scenario's, worked out once.
+	Channel channel.Config
 	// PcapDir is an existing folder for the captures, or empty for none.
 	PcapDir string
 	// Slowdown is how many seconds one second of the run takes, in real time.

@@ -1,5 +1,7 @@
 package layout
 
+import "slices"
+
 // Graph lists the neighbours of each node.
 type Graph [][]int
 
@@ -86,4 +88,22 @@ func Parts(points []Point, reach float64) []int {
 		}
 	}
 	return parts
+}
+
+// Nearest returns for each node the source that is fewest hops away, the first of sources among
+// equals, or -1 if none can be reached.
+func (g Graph) Nearest(sources []int) []int {
+	nearest := slices.Repeat([]int{-1}, len(g))
+	for _, source := range sources {
+		nearest[source] = source
+	}
+	for queue := slices.Clone(sources); len(queue) > 0; queue = queue[1:] {
+		for _, neighbour := range g[queue[0]] {
+			if nearest[neighbour] < 0 {
+				nearest[neighbour] = nearest[queue[0]]
+				queue = append(queue, neighbour)
+			}
+		}
+	}
+	return nearest
 }

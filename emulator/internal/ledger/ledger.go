@@ -7,6 +7,7 @@
 package ledger
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/emulator/internal/histogram"
@@ -36,11 +37,15 @@ type Entry struct {
 	Packet wire.PacketID
 	Reason string        // of GivenUp and Dropped
 	Delay  time.Duration // of Delivered
+	Size   int           // of Delivered: the payload
+	// Receivers says whom the report of a group's packet is about. If it is empty, that is all.
+	Receivers []wire.Node
 }
 
 // Totals is the ledger of a flow, of a node or of the whole run.
 type Totals struct {
 	Sent, Delivered, InFlight, Unaccounted, Corrupt, Duplicates int
+	Bytes                                                       int // of payload delivered
 	Drops                                                       map[string]int
 	Delay                                                       histogram.Histogram
 }
@@ -48,6 +53,7 @@ type Totals struct {
 // Add adds other's figures.
 func (t *Totals) Add(other *Totals) {
 	t.Sent += other.Sent
+	t.Bytes += other.Bytes
 	t.Delivered += other.Delivered
 	t.InFlight += other.InFlight
 	t.Unaccounted += other.Unaccounted
@@ -77,6 +83,8 @@ type Ledger struct {
 type account struct {
 	Totals
 	fates fates
+	// members is set in the first account of a group, which its packets name. The others follow it.
+	members []wire.Node
 }
 
 // New returns an empty ledger.
@@ -84,16 +92,35 @@ func New(flows, nodes int) *Ledger {
 	return &Ledger{flows: make([]account, flows), nodes: make([]Totals, nodes)}
 }
 
+// Group makes the packets of a flow count in one account for each member, from that flow's on.
+func (l *Ledger) Group(flow int, members []wire.Node) { l.flows[flow].members = members }
+
 // Record takes an entry. Of packets that belong to no flow, only corrupt ones count.
 func (l *Ledger) Record(e Entry) {
-	node := &l.nodes[e.Node]
 	if e.Event == Corrupt {
-		node.Corrupt++
+		l.nodes[e.Node].Corrupt++
 	}
-	if e.Packet.Flow() >= len(l.flows) {
+	first := e.Packet.Flow()
+	if first >= len(l.flows) {
 		return
 	}
-	flow := &l.flows[e.Packet.Flow()]
+	members := l.flows[first].members
+	if members == nil {
+		l.post(&l.flows[first], e)
+		return
+	}
+	if e.Event == Dropped && len(e.Receivers) == 0 {
+		e.Event = GivenUp // other branches of the tree may know better
+	}
+	for i, member := range members {
+		if len(e.Receivers) == 0 || slices.Contains(e.Receivers, member) {
+			l.post(&l.flows[first+i], e)
+		}
+	}
+}
+
+func (l *Ledger) post(flow *account, e Entry) {
+	node := &l.nodes[e.Node]
 	switch e.Event {
 	case Sent:
 		l.Sent++
@@ -110,6 +137,8 @@ func (l *Ledger) Record(e Entry) {
 			node.Duplicates++
 		default:
 			l.Delivered++
+			flow.Bytes += e.Size
+			node.Bytes += e.Size
 			flow.Delay.Add(e.Delay)
 			node.Delay.Add(e.Delay)
 		}

@@ -76,7 +76,7 @@ func (l *loop) run(parent int) error {
 	for more := true; more; {
 		more = l.readFrame()
 	}
-	l.node.Finish()
+	l.node.Finish(l.now())
 	lost, err := l.port.Lost()
 	l.news.Last, l.news.LostFrames, l.news.PeakBytes = true, lost, peakBytes()
 	return cmp.Or(l.err, err, l.report())

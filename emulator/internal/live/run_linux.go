@@ -95,7 +95,7 @@ func (r *run) startBridge(ctx context.Context, bridge ns3.Bridge) (err error) {
 	if r.air, err = capture.Air(r.job.PcapDir); err != nil {
 		return err
 	}
-	config := r.job.Scenario.Channel()
+	config := r.job.Channel
 	config.Air = r.air.Transmissions(config.Radio.Standard)
 	var taps []*os.File
 	for _, p := range r.nodes {

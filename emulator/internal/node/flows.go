@@ -1,11 +1,9 @@
 package node
 
 import (
-	"maps"
-	"slices"
+	"time"
 
 	"meshemu/emulator/internal/ledger"
-	"meshemu/emulator/internal/scenario"
 	"meshemu/emulator/internal/stream"
 	"meshemu/emulator/internal/traffic"
 	"meshemu/protocols/wire"
@@ -13,40 +11,76 @@ import (
 
 const initialTTL = 64
 
+// source sends one flow's packets.
+type source struct {
+	Source
+	node    *Node
+	payload []byte
+	number  uint32
+	// schedule is nil while a sensor's flow waits to be attached.
+	schedule *traffic.Schedule
+}
+
 func (n *Node) startSources() {
-	for _, id := range slices.Sorted(maps.Keys(n.plan.Traffic)) {
-		if flow := n.plan.Traffic[id]; wire.Node(flow.From) == n.plan.Config.Self {
-			n.startSource(id, flow)
+	for _, plan := range n.plan.Sources {
+		s := &source{Source: plan, node: n, payload: make([]byte, plan.Flow.Size)}
+		n.sources = append(n.sources, s)
+		if n.spec.Stations == nil {
+			s.start()
 		}
 	}
 }
 
-// startSource sends a flow's packets on schedule, whether or not the node is up.
-func (n *Node) startSource(flowID int, flow scenario.Flow) {
-	self, to := n.plan.Config.Self, wire.Node(flow.To).Addr()
-	schedule := traffic.NewSchedule(flow, stream.New(n.plan.Seed, "traffic", flowID))
-	payload := make([]byte, flow.Size)
-	var number uint32
-	var send func()
-
+// start sends by the flow's schedule, whether or not the node is up, until the schedule is replaced.
+func (s *source) start() {
+	schedule := traffic.NewSchedule(s.Flow, stream.New(s.node.plan.Seed, "traffic", s.Stream))
+	s.schedule = schedule
 	due, more := schedule.Next()
-	send = func() {
-		id := wire.NewPacketID(self, flowID, number)
-		n.report(ledger.Sent, id, "")
-		if n.life == nil {
-			n.report(ledger.Dropped, id, reasonDown)
-		} else {
-			traffic.Fill(payload, n.plan.Seed, id, due)
-			n.life.protocol.Send(wire.NewUDP(self.Addr(), to, uint16(number), initialTTL, wire.FlowPort, payload))
-			n.feedRadio()
+	var tick func()
+	tick = func() {
+		if s.schedule != schedule {
+			return
 		}
-		number++
+		s.send(due)
 		if due, more = schedule.Next(); more {
-			n.agenda.set(due, nil, send)
+			s.node.agenda.set(due, nil, tick)
 		}
 	}
 	if more {
-		n.agenda.set(due, nil, send)
+		s.node.agenda.set(due, nil, tick)
+	}
+}
+
+func (s *source) send(due time.Duration) {
+	n, self := s.node, s.node.plan.Config.Self
+	id := wire.NewPacketID(self, s.ID, s.number)
+	s.number++
+	n.report(ledger.Sent, id, "")
+	if n.life == nil {
+		n.report(ledger.Dropped, id, reasonDown)
+		return
+	}
+	traffic.Fill(s.payload, n.plan.Seed, id, due)
+	n.life.protocol.Send(wire.NewUDP(self.Addr(), s.To, uint16(id.Number()), initialTTL, wire.FlowPort, s.payload))
+	n.feedRadio()
+}
+
+// attach points a sensor's flow at a base station, or with a rate of 0 stops it.
+func (n *Node) attach(station wire.Node, bitRate float64) {
+	const fastest = 100_000 // packets a second, as for any flow
+	n.Stats.Attached, n.Stats.Station = bitRate > 0, station
+	for _, s := range n.sources {
+		pps := min(bitRate/float64(8*s.Flow.Size), fastest)
+		s.To = station.Addr()
+		if s.schedule != nil && pps == s.Flow.PPS {
+			continue
+		}
+		if s.schedule, s.Flow.PPS = nil, pps; pps > 0 {
+			// The first packet comes at a random point of its period, so that sensors are not in step.
+			wait := min(n.rng.Float64()/pps, n.plan.Duration.Seconds())
+			s.Flow.Start = max(s.Flow.Start, n.agenda.now) + time.Duration(wait*float64(time.Second))
+			s.start()
+		}
 	}
 }
 
@@ -63,14 +97,15 @@ func (n *Node) sink(packet wire.IPv4) {
 		return
 	}
 	id := packet.ID()
-	flow, known := n.plan.Traffic[id.Flow()]
+	expected, known := n.plan.Sinks[id.Flow()]
 	payload, err := packet.UDPPayload()
-	if err == nil && known && wire.Node(flow.To) == self && packet.Src() == wire.Node(flow.From).Addr() {
-		if due, ok := traffic.Check(payload, n.plan.Seed, flow.Size); ok {
-			n.record(ledger.Entry{Event: ledger.Delivered, Node: self, Packet: id, Delay: max(n.agenda.now-due, 0)})
+	if err == nil && known && packet.Src() == expected.From.Addr() {
+		if due, ok := traffic.Check(payload, n.plan.Seed, expected.Size); ok {
+			n.record(ledger.Entry{Event: ledger.Delivered, Node: self, Packet: id, Receivers: n.justSelf,
+				Delay: max(n.agenda.now-due, 0), Size: expected.Size})
 			return
 		}
 	}
-	n.report(ledger.Corrupt, id, "")
-	n.report(ledger.Dropped, id, "corrupt")
+	n.record(ledger.Entry{Event: ledger.Corrupt, Node: self, Packet: id, Receivers: n.justSelf})
+	n.record(ledger.Entry{Event: ledger.Dropped, Node: self, Packet: id, Receivers: n.justSelf, Reason: "corrupt"})
 }

@@ -30,12 +30,19 @@ func (l *life) Rand() *rand.Rand { return l.node.rng }
 
 func (l *life) Deliver(packet wire.IPv4) { l.node.sink(packet) }
 
-func (l *life) Drop(packet wire.PacketID, reason string) {
+func (l *life) Drop(packet wire.PacketID, reason string, receivers ...wire.Node) {
 	event := ledger.Dropped
 	if slices.Contains(l.node.returning.Packets, packet) {
 		event = ledger.GivenUp
 	}
-	l.node.report(event, packet, reason)
+	l.node.record(ledger.Entry{Event: event, Node: l.node.plan.Config.Self, Packet: packet, Reason: reason,
+		Receivers: slices.Clone(receivers)})
 }
 
 func (l *life) Count(name string, n int) { l.node.Stats.Counters[name] += n }
+
+func (l *life) Mark(name string, episode uint64) {
+	l.node.Stats.History.mark(l.node.agenda.now, name, episode)
+}
+
+func (l *life) Attach(station wire.Node, bitRate float64) { l.node.attach(station, bitRate) }

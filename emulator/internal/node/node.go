@@ -5,6 +5,7 @@ package node
 import (
 	"fmt"
 	"math/rand/v2"
+	"time"
 
 	"meshemu/emulator/internal/capture"
 	"meshemu/emulator/internal/ledger"
@@ -33,13 +34,15 @@ type Radio interface {
 type Node struct {
 	Stats Stats
 
-	plan    Plan
-	spec    protocols.Spec
-	agenda  *Agenda
-	radio   Radio
-	record  func(ledger.Entry)
-	capture *capture.File
-	rng     *rand.Rand
+	plan     Plan
+	spec     protocols.Spec
+	agenda   *Agenda
+	radio    Radio
+	record   func(ledger.Entry)
+	capture  *capture.File
+	rng      *rand.Rand
+	sources  []*source
+	justSelf []wire.Node
 
 	life    *life             // nil while the node is down
 	inRadio []protocols.Frame // oldest first
@@ -54,9 +57,9 @@ func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file
 		return nil, fmt.Errorf("there is no protocol %q", plan.Protocol)
 	}
 	n := &Node{
-		Stats: Stats{Counters: map[string]int{}, ByFlow: map[int]*Transmissions{}},
+		Stats: Stats{Counters: map[string]int{}, ByFlow: map[int]*Transmissions{}, History: History{duration: plan.Duration}},
 		plan:  plan, spec: spec, agenda: agenda, radio: radio, record: record, capture: file,
-		rng: stream.New(plan.Seed, "protocol", int(plan.Config.Self)),
+		rng: stream.New(plan.Seed, "protocol", int(plan.Config.Self)), justSelf: []wire.Node{plan.Config.Self},
 	}
 	agenda.set(0, nil, n.up)
 	for _, e := range plan.Events {
@@ -89,10 +92,15 @@ func (n *Node) down() {
 	n.radio.Power(false)
 	n.reportAll(ledger.Dropped, ledger.GivenUp, reasonDown)
 	n.life, n.inRadio = nil, nil
+	n.Stats.History.setQueue(n.agenda.now, 0)
+	if n.spec.Stations != nil {
+		n.attach(0, 0)
+	}
 }
 
 // Finish reports the packets that the node holds at the end of the run.
-func (n *Node) Finish() {
+func (n *Node) Finish(end time.Duration) {
+	n.Stats.History.setQueue(end, 0)
 	if n.life != nil {
 		n.reportAll(ledger.Held, ledger.Held, "")
 	}
@@ -159,8 +167,12 @@ func (n *Node) feedRadio() {
 		}
 		n.inRadio = append(n.inRadio, frame)
 		n.Stats.transmitted(frame, n.plan.Config.Self)
+		n.Stats.History.transmitted(n.agenda.now, frame)
 		n.capture.Add(n.agenda.now, frame.Bytes)
 		n.radio.Send(frame.Bytes)
 	}
-	n.Stats.MaxQueue = max(n.Stats.MaxQueue, protocol.QueueLen())
+	if length := protocol.QueueLen(); length != n.Stats.History.queueLen {
+		n.Stats.MaxQueue = max(n.Stats.MaxQueue, length)
+		n.Stats.History.setQueue(n.agenda.now, length)
+	}
 }

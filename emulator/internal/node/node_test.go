@@ -63,8 +63,11 @@ func runPair(t *testing.T, tamper func(wire.IPv4) []wire.IPv4, stuck bool, event
 	book := ledger.New(1, 2)
 	for n := range nodes {
 		plan := Plan{Protocol: "direct", Events: events,
-			Config:  protocols.Config{Self: wire.Node(n), Options: map[string]any{"tamper": tamper}},
-			Traffic: map[int]scenario.Flow{0: {From: 0, To: 1, PPS: 10, Size: 100, Stop: time.Second}}}
+			Config:   protocols.Config{Self: wire.Node(n), Options: map[string]any{"tamper": tamper}},
+			Duration: 2 * time.Second, Sinks: map[int]Sink{0: {From: 0, Size: 100}}}
+		if n == 0 {
+			plan.Sources = []Source{{To: wire.Node(1).Addr(), Flow: scenario.Flow{PPS: 10, Size: 100, Stop: time.Second}}}
+		}
 		var err error
 		if nodes[n], err = New(plan, &agenda, &radios[n], book.Record, nil); err != nil {
 			t.Fatal(err)
@@ -78,7 +81,7 @@ func runPair(t *testing.T, tamper func(wire.IPv4) []wire.IPv4, stuck bool, event
 			nodes[0].Done(protocols.Sent)
 		}
 	}
-	nodes[0].Finish()
+	nodes[0].Finish(2 * time.Second)
 	flows, _ := book.Close()
 	return flows[0], nodes[0].Stats
 }

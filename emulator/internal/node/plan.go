@@ -2,6 +2,7 @@ package node
 
 import (
 	"slices"
+	"time"
 
 	"meshemu/emulator/internal/scenario"
 	"meshemu/protocols"
@@ -11,31 +12,63 @@ import (
 // Plan is one node's share of a scenario.
 type Plan struct {
 	Seed     uint64
+	Duration time.Duration
 	Protocol string
 	Config   protocols.Config
-	// Traffic has, by flow number, the flows that start or end here.
-	Traffic map[int]scenario.Flow
+	// Sources are the flows that start here, and Sinks those that may end here, by the ID in their packets.
+	Sources []Source
+	Sinks   map[int]Sink
 	Events  []scenario.Event
+}
+
+// Source is a flow that this node sends.
+type Source struct {
+	// ID is the flow in its packets' identities. Stream picks the random stream of its schedule,
+	// which the copies of a group's flow share.
+	ID, Stream int
+	To         wire.Addr
+	Flow       scenario.Flow
+}
+
+// Sink is what this node expects of a flow's packets.
+type Sink struct {
+	From wire.Node
+	Size int
 }
 
 // Plans divides a scenario among its nodes.
 func Plans(s *scenario.Scenario) []Plan {
 	plans := make([]Plan, s.NodeCount())
-	for n := range plans {
-		plans[n] = Plan{Seed: s.Seed, Protocol: s.Protocol.Name, Traffic: map[int]scenario.Flow{},
-			Config: protocols.Config{Self: wire.Node(n), Queue: s.Protocol.Queue, BitRate: s.BitRate(), Options: s.Options}}
+	for n, position := range s.Positions() {
+		plans[n] = Plan{Seed: s.Seed, Duration: s.Duration, Protocol: s.Protocol.Name, Sinks: map[int]Sink{},
+			Config: protocols.Config{
+				Self: wire.Node(n), Position: position, Queue: s.Protocol.Queue, BitRate: s.BitRate(), Options: s.Options,
+			}}
 	}
-	for id, f := range s.Flows {
-		flow := protocols.Flow{ID: id, From: wire.Node(f.From), To: wire.Node(f.To)}
-		for _, n := range f.Path {
-			flow.Path = append(flow.Path, wire.Node(n))
+	var gateways []wire.Node
+	for _, n := range s.Gateways() {
+		plans[n].Config.Gateway = true
+		gateways = append(gateways, wire.Node(n))
+	}
+	legs := s.Legs()
+	for _, flow := range s.ProtocolFlows() {
+		stream := legs[flow.ID].Flow
+		source := &plans[flow.From]
+		source.Sources = append(source.Sources, Source{flow.ID, stream, flow.Dst(), s.Flows[stream]})
+		receivers := []wire.Node{flow.To}
+		if flow.Members != nil {
+			receivers = flow.Members
+		} else if flow.To == wire.AnyGateway {
+			receivers = gateways
 		}
-		involved := append([]int{f.From, f.To}, f.Path...)
+		for _, n := range receivers {
+			plans[n].Sinks[flow.ID] = Sink{flow.From, flow.Size}
+		}
+		involved := slices.Concat(receivers, flow.Path, []wire.Node{flow.From})
 		slices.Sort(involved)
 		for _, n := range slices.Compact(involved) {
 			plans[n].Config.Flows = append(plans[n].Config.Flows, flow)
 		}
-		plans[f.From].Traffic[id], plans[f.To].Traffic[id] = f, f
 	}
 	for _, e := range s.Events {
 		plans[e.Node].Events = append(plans[e.Node].Events, e)

@@ -14,6 +14,10 @@ type Stats struct {
 	Forwarded int
 	MaxQueue  int
 	Counters  map[string]int
+	History   History
+	// Station is the base station of a sensor that is Attached.
+	Attached bool
+	Station  wire.Node
 }
 
 // Transmissions counts frames handed to the MAC.

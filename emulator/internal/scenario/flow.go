@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/emulator/internal/tomlkeys"
@@ -10,7 +11,7 @@ import (
 // run unless the flow starts after it.
 type Flow struct {
 	From int     `toml:"from" required:"true" min:"0"`
-	To   int     `toml:"to" required:"true" min:"0"`
+	To   Target  `toml:"to" required:"true"`
 	PPS  float64 `toml:"pps" min:"0.0001" max:"100000"`
 	// Size is the UDP payload in bytes: at least the 16 that name a packet, at most what fills a frame.
 	Size    int           `toml:"size" min:"16" max:"2268"`
@@ -20,9 +21,14 @@ type Flow struct {
 	// On and Off are the mean burst and the mean silence of the onoff pattern.
 	On  time.Duration `toml:"on" when:"pattern=onoff" min:"1ms" max:"72h"`
 	Off time.Duration `toml:"off" when:"pattern=onoff" min:"1ms" max:"72h"`
+	// MaxDelay and MaxLoss are the flow's bounds, or 0 for none.
+	MaxDelay time.Duration `toml:"max_delay,omitzero" above:"0s" max:"72h"`
+	MaxLoss  float64       `toml:"max_loss,omitzero" above:"0" max:"1"`
 	// Path is the pinned route, both ends included, or nil.
 	Path []int `toml:"path" min:"0" most:"10000"`
 }
+
+const noGateway = "there is no gateway; add a [[node]] table with an id and gateway = true"
 
 // SetDefaults gives a flow the defaults that depend on no other key.
 func (f *Flow) SetDefaults() {
@@ -30,21 +36,39 @@ func (f *Flow) SetDefaults() {
 }
 
 func (s *Scenario) checkFlows(doc *tomlkeys.Document) {
-	nodes := s.NodeCount()
+	nodes, gateways, legs := s.NodeCount(), s.Gateways(), 0
+	if s.Spec().Stations != nil && len(s.Flows)+s.Traffic.Flows > 0 {
+		doc.Errorf(doc.Blame("protocol.name", "flow.0", "traffic.flows"),
+			"under %s every sensor has a flow already; remove [[flow]] and traffic.flows", s.Protocol.Name)
+		return
+	}
 	for i := range s.Flows {
 		f, table := &s.Flows[i], tomlkeys.Index("flow", i)
-		f.checkEnds(doc, table, nodes)
+		legs += len(f.To.Receivers())
+		f.checkEnds(doc, table, nodes, gateways)
 		f.checkPath(doc, table, nodes)
 		f.checkTimes(doc, table, s.Duration)
 	}
-	s.Traffic.check(doc, nodes, len(s.Flows), s.Duration)
+	if legs > maxFlows {
+		doc.Errorf("flow", "the flows have %d receivers in all, and the limit is %d", legs, maxFlows)
+	}
+	s.checkTraffic(doc, legs)
 }
 
-func (f *Flow) checkEnds(doc *tomlkeys.Document, table string, nodes int) {
+func (f *Flow) checkEnds(doc *tomlkeys.Document, table string, nodes int, gateways []int) {
 	checkNode(doc, table+".from", f.From, nodes)
-	checkNode(doc, table+".to", f.To, nodes)
-	if f.From == f.To {
-		doc.Errorf(doc.Blame(table+".to", table+".from"), "a flow needs two different ends, but from and to are both %d", f.To)
+	either := doc.Blame(table+".to", table+".from")
+	for _, to := range f.To.Receivers() {
+		checkNode(doc, table+".to", to, nodes)
+		switch {
+		case to == f.From:
+			doc.Errorf(either, "a flow needs two different ends, but from and to are both %d", to)
+		case to != AnyGateway:
+		case len(gateways) == 0:
+			doc.Errorf(table+".to", noGateway)
+		case slices.Contains(gateways, f.From):
+			doc.Errorf(either, "node %d is a gateway itself", f.From)
+		}
 	}
 }
 
@@ -53,11 +77,15 @@ func (f *Flow) checkPath(doc *tomlkeys.Document, table string, nodes int) {
 		return
 	}
 	path := table + ".path"
+	if f.To.Group != nil || f.To.Node == AnyGateway {
+		doc.Errorf(doc.Blame(path, table+".to"), "only a flow to one node can have a path")
+		return
+	}
 	if first := f.Path[0]; first != f.From {
 		doc.Errorf(doc.Blame(path, table+".from"), "the path starts at node %d, but the flow is from node %d", first, f.From)
 	}
-	if last := f.Path[len(f.Path)-1]; last != f.To {
-		doc.Errorf(doc.Blame(path, table+".to"), "the path ends at node %d, but the flow is to node %d", last, f.To)
+	if last := f.Path[len(f.Path)-1]; last != f.To.Node {
+		doc.Errorf(doc.Blame(path, table+".to"), "the path ends at node %d, but the flow is to node %d", last, f.To.Node)
 	}
 	visited := make(map[int]bool, len(f.Path))
 	for i, node := range f.Path {

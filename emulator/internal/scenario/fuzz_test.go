@@ -23,7 +23,7 @@ func checkAnyInput(t *testing.T, text, sets string) bool {
 		return false
 	}
 	for _, f := range s.Flows {
-		if f.From == f.To || max(f.From, f.To) >= s.NodeCount() || f.Start < 0 || f.Stop <= f.Start {
+		if slices.Contains(f.To.Receivers(), f.From) || max(f.From, slices.Max(f.To.Receivers())) >= s.NodeCount() || f.Start < 0 || f.Stop <= f.Start {
 			t.Fatalf("%q %s: accepted %+v", text, sets, f)
 		}
 	}

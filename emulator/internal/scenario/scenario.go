@@ -46,10 +46,12 @@ type Scenario struct {
 	Traffic Traffic        `toml:"traffic"`
 	// Flows has the flows that the file lists, then those drawn for Traffic.
 	Flows []Flow `toml:"flow" most:"60000"`
+	Nodes []Node `toml:"node" most:"10000"`
 	// Events are in order of time, and otherwise in the order of the file.
 	Events []Event `toml:"event" most:"50000"`
 
-	warnings []string // those found while reading
+	listedFlows int
+	warnings    []string // those found while reading
 }
 
 // Protocol is the [protocol] table.
@@ -115,7 +117,8 @@ func Parse(name string, text []byte, sets []string) (*Scenario, error) {
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}
-	s.Flows = append(s.Flows, s.Traffic.draw(s.Seed, s.NodeCount())...)
+	s.listedFlows = len(s.Flows)
+	s.Flows = append(s.Flows, s.drawFlows()...)
 	s.warnOfIdleTime(doc)
 	s.warnings = doc.Warnings()
 	return s, nil
@@ -127,6 +130,8 @@ func (s *Scenario) check(doc *tomlkeys.Document) {
 	s.Radio.check(doc, s.Topology.Kind == linksKind)
 	if hasNodes {
 		s.Mobility.check(doc, &s.Topology, s.Duration)
+		s.checkNodes(doc)
+		s.checkOptions(doc)
 		s.checkFlows(doc)
 		s.checkEvents(doc)
 	}
@@ -169,9 +174,9 @@ func (s *Scenario) Channel() channel.Config {
 // What is drawn from the seed is not written out, since it is drawn the same again.
 func (s *Scenario) Resolved() []byte {
 	written := *s
-	written.Flows = s.Flows[:len(s.Flows)-s.Traffic.Flows]
+	written.Flows = s.Flows[:s.listedFlows]
 	var omit []string
-	if s.Traffic.Flows == 0 {
+	if s.listedFlows == len(s.Flows) {
 		omit = append(omit, "traffic")
 	}
 	if s.Topology.Kind == linksKind {

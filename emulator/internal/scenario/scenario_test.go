@@ -106,7 +106,7 @@ func TestDefaults(t *testing.T) {
 	equal(t, "top level", []any{s.Duration, s.Seed, s.MaxLag, s.NodeCount(), s.BitRate(), s.Protocol},
 		[]any{time.Minute, uint64(1), 10 * time.Millisecond, 25, 2_000_000, Protocol{"aodv", 50}})
 	equal(t, "flows", s.Flows, []Flow{{
-		To: 12, PPS: 20, Size: 512, Start: time.Second, Stop: time.Minute, Pattern: "cbr", On: time.Second, Off: time.Second,
+		To: Target{Node: 12}, PPS: 20, Size: 512, Start: time.Second, Stop: time.Minute, Pattern: "cbr", On: time.Second, Off: time.Second,
 	}})
 	equal(t, "radio", s.Channel().Radio, channel.Radio{
 		Standard: channel.Dot11b, Rate: 2e6, BasicRate: 1e6, Range: 250, SenseRange: 550, Propagation: channel.TwoRay, Exponent: 3,
@@ -186,7 +186,7 @@ func TestTheLargestPacketFillsAFrame(t *testing.T) {
 
 func TestTrafficHasTheKeysOfAFlow(t *testing.T) {
 	for field := range reflect.TypeFor[Traffic]().Fields() {
-		if ofFlow, ok := reflect.TypeFor[Flow]().FieldByName(field.Name); ok {
+		if ofFlow, ok := reflect.TypeFor[Flow]().FieldByName(field.Name); ok && field.Name != "To" { // drawn flows cannot name a node
 			equal(t, field.Name, field.Tag, ofFlow.Tag)
 		}
 	}
@@ -251,7 +251,7 @@ func TestTheSeedAloneDecidesEachDraw(t *testing.T) {
 func TestDrawnFlowsUseEveryPairBeforeRepeating(t *testing.T) {
 	pairs, starts := map[[2]int]int{}, map[time.Duration]bool{}
 	for _, f := range parse(t, drawn, "topology.nodes=3", "traffic.flows=12").Flows {
-		pairs[[2]int{f.From, f.To}]++
+		pairs[[2]int{f.From, f.To.Node}]++
 		starts[f.Start] = true
 		if f.Start < time.Second || f.Start >= 2*time.Second {
 			t.Errorf("a flow starts at %v", f.Start)

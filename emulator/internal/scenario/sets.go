@@ -8,7 +8,7 @@ import (
 )
 
 // applySets lays --set arguments over the file. A key such as flow.pps goes to every flow, listed
-// or drawn, and starts the first flow if there is none. The same holds for events.
+// or drawn, and starts the first flow if there is none. The same holds for events and nodes.
 func applySets(doc *tomlkeys.Document, sets []string) {
 	drawsFlows := doc.Has("traffic.flows") || slices.ContainsFunc(sets, func(arg string) bool {
 		return tomlkeys.SetKey(arg) == "traffic.flows"
@@ -16,12 +16,12 @@ func applySets(doc *tomlkeys.Document, sets []string) {
 	for _, arg := range sets {
 		path := tomlkeys.SetKey(arg)
 		table, key, _ := strings.Cut(path, ".")
-		forDrawn := drawsFlows && table == "flow" && isKeyOf(&Flow{}, key) && isKeyOf(&Traffic{}, key)
+		forDrawn := drawsFlows && table == "flow" && isKeyOf(&Flow{}, key) && isKeyOf(&Traffic{}, key) && key != "to"
 		if forDrawn {
 			doc.Set("traffic."+key, arg)
 		}
 		switch {
-		case table != "flow" && table != "event", doc.Has(table + ".0"), !startsWithName(key):
+		case table != "flow" && table != "event" && table != "node", doc.Has(table + ".0"), !startsWithName(key):
 			doc.Set(path, arg)
 		case !forDrawn:
 			doc.Set(tomlkeys.Index(table, 0)+"."+key, arg)

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"slices"
 	"time"
 
 	"meshemu/emulator/internal/stream"
@@ -10,32 +11,41 @@ import (
 // maxStagger is the most that a drawn flow starts late, so that sources do not send in step.
 const maxStagger = time.Second
 
-// Traffic is the [traffic] table: flows between randomly drawn nodes. The keys after Flows are
+// Traffic is the [traffic] table: flows between randomly drawn nodes. The keys after Receivers are
 // those of a Flow.
 type Traffic struct {
-	Flows   int           `toml:"flows" min:"0" max:"60000"`
-	PPS     float64       `toml:"pps" min:"0.0001" max:"100000"`
-	Size    int           `toml:"size" min:"16" max:"2268"`
-	Start   time.Duration `toml:"start" min:"0s" max:"72h"`
-	Stop    time.Duration `toml:"stop" above:"0s"`
-	Pattern string        `toml:"pattern" oneof:"cbr poisson onoff"`
-	On      time.Duration `toml:"on" when:"pattern=onoff" min:"1ms" max:"72h"`
-	Off     time.Duration `toml:"off" when:"pattern=onoff" min:"1ms" max:"72h"`
+	Flows int    `toml:"flows" min:"0" max:"60000"`
+	To    string `toml:"to" oneof:"random gateway"`
+	// Receivers makes each flow one to a group of this size, unless it is 0.
+	Receivers int           `toml:"receivers" when:"to=random" min:"0" max:"9999"`
+	PPS       float64       `toml:"pps" min:"0.0001" max:"100000"`
+	Size      int           `toml:"size" min:"16" max:"2268"`
+	Start     time.Duration `toml:"start" min:"0s" max:"72h"`
+	Stop      time.Duration `toml:"stop" above:"0s"`
+	Pattern   string        `toml:"pattern" oneof:"cbr poisson onoff"`
+	On        time.Duration `toml:"on" when:"pattern=onoff" min:"1ms" max:"72h"`
+	Off       time.Duration `toml:"off" when:"pattern=onoff" min:"1ms" max:"72h"`
+
+	MaxDelay time.Duration `toml:"max_delay,omitzero" above:"0s" max:"72h"`
+	MaxLoss  float64       `toml:"max_loss,omitzero" above:"0" max:"1"`
 }
 
 func defaultTraffic() Traffic {
 	var f Flow
 	f.SetDefaults()
-	return Traffic{PPS: f.PPS, Size: f.Size, Start: f.Start, Pattern: f.Pattern, On: f.On, Off: f.Off}
+	return Traffic{To: "random", PPS: f.PPS, Size: f.Size, Start: f.Start, Pattern: f.Pattern, On: f.On, Off: f.Off}
 }
 
 // template returns what the drawn flows have in common.
 func (t *Traffic) template() Flow {
-	return Flow{PPS: t.PPS, Size: t.Size, Start: t.Start, Stop: t.Stop, Pattern: t.Pattern, On: t.On, Off: t.Off}
+	return Flow{PPS: t.PPS, Size: t.Size, Start: t.Start, Stop: t.Stop, Pattern: t.Pattern, On: t.On, Off: t.Off,
+		MaxDelay: t.MaxDelay, MaxLoss: t.MaxLoss}
 }
 
-func (t *Traffic) check(doc *tomlkeys.Document, nodes, listedFlows int, duration time.Duration) {
-	switch {
+func (s *Scenario) checkTraffic(doc *tomlkeys.Document, listedLegs int) {
+	t, nodes, gateways := &s.Traffic, s.NodeCount(), len(s.Gateways())
+	switch legs := listedLegs + t.Flows*max(t.Receivers, 1); {
+	case s.Spec().Stations != nil:
 	case t.Flows == 0:
 		if doc.Has("traffic") && !doc.Has("traffic.flows") {
 			doc.Warnf("traffic", "draws no flows; set traffic.flows to how many")
@@ -44,31 +54,64 @@ func (t *Traffic) check(doc *tomlkeys.Document, nodes, listedFlows int, duration
 		return
 	case nodes < 2:
 		doc.Errorf("traffic.flows", "a flow needs two nodes, and the topology has one")
-	case listedFlows+t.Flows > maxFlows:
-		doc.Errorf("traffic.flows", "makes %d flows with those listed, and the limit is %d", listedFlows+t.Flows, maxFlows)
+	case t.Receivers >= nodes:
+		doc.Errorf("traffic.receivers", "a group can have at most the %d nodes besides its source", nodes-1)
+	case t.To == gatewayWord && gateways == 0:
+		doc.Errorf("traffic.to", noGateway)
+	case t.To == gatewayWord && gateways == nodes:
+		doc.Errorf("traffic.to", "every node is a gateway, so none is left to send")
+	case legs > maxFlows:
+		doc.Errorf("traffic.flows", "makes %d flows with those listed, and the limit is %d", legs, maxFlows)
 	}
 	f := t.template()
-	f.checkTimes(doc, "traffic", duration)
+	f.checkTimes(doc, "traffic", s.Duration)
 	t.Stop = f.Stop
 }
 
-// draw returns the flows. No two have the same source and destination while another pair is free,
-// and asking for more flows leaves the first ones as they were.
-func (t *Traffic) draw(seed uint64, nodes int) []Flow {
-	r := stream.New(seed, "drawn flows", 0)
+// drawFlows returns the flows of the [traffic] table. No two have the same ends while others are
+// free, and asking for more flows or receivers leaves the first ones as they were.
+func (s *Scenario) drawFlows() (flows []Flow) {
+	t, nodes, gateways := &s.Traffic, s.NodeCount(), s.Gateways()
+	if s.Spec().Stations != nil {
+		return t.sensorFlows(nodes, gateways)
+	}
+	r := stream.New(s.Seed, "drawn flows", 0)
 	stagger := min(maxStagger, (t.Stop-t.Start)/10)
-	taken := map[[2]int]bool{}
-	flows := make([]Flow, 0, t.Flows)
+	taken, choices := map[[2]int]bool{}, nodes*(nodes-1)
+	if t.To == gatewayWord {
+		choices = nodes - len(gateways)
+	}
 	for len(flows) < t.Flows {
-		if len(taken) == nodes*(nodes-1) {
+		if len(taken) == choices {
 			clear(taken)
 		}
 		f := t.template()
 		f.From = r.IntN(nodes)
-		f.To = (f.From + 1 + r.IntN(nodes-1)) % nodes
-		if pair := [2]int{f.From, f.To}; !taken[pair] {
-			taken[pair] = true
-			f.Start += time.Duration(r.Float64() * float64(stagger)).Truncate(time.Microsecond)
+		f.To.Node = (f.From + 1 + r.IntN(nodes-1)) % nodes
+		if t.To == gatewayWord {
+			f.To.Node = AnyGateway
+		}
+		ends := [2]int{f.From, f.To.Node}
+		if taken[ends] || t.To == gatewayWord && slices.Contains(gateways, f.From) {
+			continue
+		}
+		taken[ends] = true
+		f.Start += time.Duration(r.Float64() * float64(stagger)).Truncate(time.Microsecond)
+		if t.Receivers > 0 {
+			others := stream.New(s.Seed, "drawn groups", len(flows)).Perm(nodes)
+			f.To = Target{Group: slices.DeleteFunc(others, func(n int) bool { return n == f.From })[:t.Receivers]}
+			f.To.Group = slices.Clone(f.To.Group)
+		}
+		flows = append(flows, f)
+	}
+	return flows
+}
+
+func (t *Traffic) sensorFlows(nodes int, stations []int) (flows []Flow) {
+	for n := range nodes {
+		if !slices.Contains(stations, n) {
+			f := t.template()
+			f.From, f.To.Node = n, AnyGateway
 			flows = append(flows, f)
 		}
 	}

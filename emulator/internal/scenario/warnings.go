@@ -37,9 +37,15 @@ func (s *Scenario) unreachableFlows() []string {
 	}
 	parts, adjacent, by := s.connectivity()
 	var warnings []string
+	gateways := s.Gateways()
 	for i, f := range s.Flows {
-		if f.Path == nil && parts[f.From] != parts[f.To] {
-			warnings = append(warnings, fmt.Sprintf("flow %d: no path joins node %d to node %d %s", i, f.From, f.To, by))
+		joined := func(to int) bool { return parts[f.From] == parts[to] }
+		for _, to := range f.To.Receivers() {
+			if to == AnyGateway && !slices.ContainsFunc(gateways, joined) {
+				warnings = append(warnings, fmt.Sprintf("flow %d: no path joins node %d to a gateway %s", i, f.From, by))
+			} else if to != AnyGateway && f.Path == nil && !joined(to) {
+				warnings = append(warnings, fmt.Sprintf("flow %d: no path joins node %d to node %d %s", i, f.From, to, by))
+			}
 		}
 		for hop := 1; hop < len(f.Path); hop++ {
 			if a, b := f.Path[hop-1], f.Path[hop]; !adjacent(a, b) {

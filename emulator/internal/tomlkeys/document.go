@@ -5,6 +5,7 @@
 // A key is named by its path, such as "radio.range" or "flow.2.path.0". The tags of a field are:
 //
 //	toml:"name"       the key; a field without it is left alone
+//	toml:"a,omitzero" a key whose zero value means that it is not set, and is not written
 //	toml:"*"          a map[string]any of pointers to structs: one table for each entry
 //	min:"1" max:"9"   inclusive bounds of a number or time.Duration ("1ms"), or of each in a list
 //	above:"0"         an exclusive lower bound

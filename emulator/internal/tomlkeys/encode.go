@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/BurntSushi/toml"
@@ -32,6 +33,7 @@ func (e *encoder) table(path string, table reflect.Value) {
 		t := f.value.Type()
 		switch _, unmet := f.unmet(fields); {
 		case unmet, slices.Contains(e.omit, join(path, f.name)), t.Kind() == reflect.Slice && f.value.Len() == 0:
+		case strings.HasSuffix(f.tag.Get("toml"), ",omitzero") && f.value.IsZero():
 		case isTable(t), isTableList(t):
 			tables = append(tables, f)
 		default:

@@ -53,7 +53,7 @@ func Run(ctx context.Context, open func(channel.Config) (channel.Channel, error)
 	if err := r.makeNodes(j); err != nil {
 		return job.Outcome{}, err
 	}
-	config := j.Scenario.Channel()
+	config := j.Channel
 	config.Air = air.Transmissions(config.Radio.Standard)
 	if r.channel, err = open(config); err != nil {
 		return job.Outcome{}, err
@@ -72,7 +72,7 @@ func Run(ctx context.Context, open func(channel.Config) (channel.Channel, error)
 		err = r.takeTurns(&outcome.Reached)
 	}
 	for _, radio := range r.radios {
-		radio.node.Finish()
+		radio.node.Finish(outcome.Reached)
 		outcome.Nodes = append(outcome.Nodes, radio.node.Stats)
 	}
 	for _, file := range r.captures {

@@ -31,7 +31,11 @@ func (nd *node) After(d time.Duration, f func()) { nd.net.After(d, func() { nd.c
 
 func (nd *node) Count(name string, n int) { nd.net.Counters[name] += n }
 
-func (nd *node) Drop(packet wire.PacketID, reason string) {
+func (nd *node) Mark(name string, _ uint64) { nd.Count("marks."+name, 1) }
+
+func (nd *node) Attach(wire.Node, float64) { nd.Count("attachments", 1) }
+
+func (nd *node) Drop(packet wire.PacketID, reason string, _ ...wire.Node) {
 	nd.net.Drops[reason]++
 	nd.net.dropped[packet] = true
 }

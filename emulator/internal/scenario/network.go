@@ -1,0 +1,148 @@
+package scenario
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"meshemu/emulator/internal/layout"
+	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/protocols"
+	"meshemu/protocols/wire"
+)
+
+// Leg is a flow's traffic to one receiver. The ledger has an account for each, and a packet names
+// its leg: under multicast, the first of its flow.
+type Leg struct {
+	// Flow is the index in Scenario.Flows.
+	Flow int
+	// To is a node, or AnyGateway if the protocol chooses.
+	To int
+}
+
+// Legs lists the legs of all flows in order. If the protocol cannot choose a gateway, the source
+// is configured with the one that is nearest at the start.
+func (s *Scenario) Legs() []Leg {
+	var legs []Leg
+	var nearest []int
+	spec := s.Spec()
+	for i, f := range s.Flows {
+		for _, to := range f.To.Receivers() {
+			if to == AnyGateway && !spec.Anycast && spec.Stations == nil {
+				if nearest == nil {
+					nearest = s.nearestGateways()
+				}
+				to = nearest[f.From]
+			}
+			legs = append(legs, Leg{i, to})
+		}
+	}
+	return legs
+}
+
+// nearestGateways returns each node's nearest gateway by hops, the lowest among equals.
+func (s *Scenario) nearestGateways() []int {
+	graph := make(layout.Graph, s.NodeCount())
+	for l := range s.links(s.place()) {
+		graph.Join(int(l.A), int(l.B))
+	}
+	gateways := s.Gateways()
+	nearest := graph.Nearest(gateways)
+	for n := range nearest {
+		if nearest[n] < 0 {
+			nearest[n] = gateways[0]
+		}
+	}
+	return nearest
+}
+
+// links yields each pair of neighbours at the start once.
+func (s *Scenario) links(points []layout.Point) func(yield func(protocols.Link) bool) {
+	return func(yield func(protocols.Link) bool) {
+		if s.Topology.Kind == linksKind {
+			for _, l := range s.Topology.Links {
+				if l.Delivery > 0 && !yield(protocols.Link{A: wire.Node(l.A), B: wire.Node(l.B), Delivery: l.Delivery}) {
+					return
+				}
+			}
+			return
+		}
+		for a := range points {
+			for b := a + 1; b < len(points); b++ {
+				if math.Abs(points[a].X-points[b].X) <= s.Radio.Range && points[a].Within(s.Radio.Range, points[b]) &&
+					!yield(protocols.Link{A: wire.Node(a), B: wire.Node(b), Delivery: 1}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// LinkCount returns how many pairs of nodes are neighbours at the start.
+func (s *Scenario) LinkCount() (count int) {
+	for range s.links(s.place()) {
+		count++
+	}
+	return count
+}
+
+// Positions returns where the nodes start.
+func (s *Scenario) Positions() []protocols.Point {
+	var positions []protocols.Point
+	for _, p := range s.place() {
+		positions = append(positions, protocols.Point(p))
+	}
+	return positions
+}
+
+// ProtocolFlows returns the flows as the protocol is told of them: one for each leg, or under
+// multicast one for each group.
+func (s *Scenario) ProtocolFlows() []protocols.Flow {
+	var flows []protocols.Flow
+	legs, multicast := s.Legs(), s.Spec().Multicast
+	for id, leg := range legs {
+		f := s.Flows[leg.Flow]
+		flow := protocols.Flow{ID: id, From: wire.Node(f.From), To: wire.Node(leg.To), Path: nodeList(f.Path),
+			PPS: f.PPS, Size: f.Size, MaxDelay: f.MaxDelay, MaxLoss: f.MaxLoss}
+		if leg.To == AnyGateway {
+			flow.To = wire.AnyGateway
+		}
+		if multicast && f.To.Group != nil {
+			if id > 0 && legs[id-1].Flow == leg.Flow {
+				continue
+			}
+			flow.Members = nodeList(f.To.Group)
+		}
+		flows = append(flows, flow)
+	}
+	return flows
+}
+
+func nodeList(numbers []int) (nodes []wire.Node) {
+	for _, n := range numbers {
+		nodes = append(nodes, wire.Node(n))
+	}
+	return nodes
+}
+
+// Network returns what a planner sees.
+func (s *Scenario) Network() protocols.Network {
+	return protocols.Network{
+		Positions: s.Positions(), Links: slices.Collect(s.links(s.place())),
+		Gateways: nodeList(s.Gateways()), Flows: s.ProtocolFlows(), Options: s.Options,
+	}
+}
+
+// checkOptions lets the protocol check its keys against the number of nodes.
+func (s *Scenario) checkOptions(doc *tomlkeys.Document) {
+	check := s.Spec().Check
+	if check == nil {
+		return
+	}
+	err := check(s.Options[s.Protocol.Name], s.NodeCount())
+	if located := new(protocols.OptionError); errors.As(err, &located) {
+		doc.Errorf(located.Key, "%s", located.Problem)
+	} else if err != nil {
+		doc.Errorf(s.Protocol.Name, "%v", err)
+	}
+}

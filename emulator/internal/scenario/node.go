@@ -1,0 +1,48 @@
+package scenario
+
+import (
+	"slices"
+
+	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/protocols"
+)
+
+// Node is a [[node]] table: what sets one node apart from the rest.
+type Node struct {
+	ID      int  `toml:"id" required:"true" min:"0"`
+	Gateway bool `toml:"gateway"`
+}
+
+func (s *Scenario) checkNodes(doc *tomlkeys.Document) {
+	described := map[int]bool{}
+	for i, n := range s.Nodes {
+		path := tomlkeys.Index("node", i) + ".id"
+		checkNode(doc, path, n.ID, s.NodeCount())
+		if described[n.ID] {
+			doc.Errorf(path, "node %d has a [[node]] table already", n.ID)
+		}
+		described[n.ID] = true
+	}
+}
+
+// Spec returns the scenario's protocol.
+func (s *Scenario) Spec() protocols.Spec {
+	spec, _ := protocols.Lookup(s.Protocol.Name)
+	return spec
+}
+
+// Gateways lists in order the nodes marked as gateways, or the protocol's base stations if it has such.
+func (s *Scenario) Gateways() []int {
+	var gateways []int
+	if stations := s.Spec().Stations; stations != nil {
+		gateways = slices.Clone(stations(s.Options[s.Protocol.Name]))
+	} else {
+		for _, n := range s.Nodes {
+			if n.Gateway {
+				gateways = append(gateways, n.ID)
+			}
+		}
+	}
+	slices.Sort(gateways)
+	return gateways
+}

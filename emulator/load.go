@@ -1,0 +1,69 @@
+package emulator
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"meshemu/emulator/internal/job"
+	"meshemu/emulator/internal/node"
+	"meshemu/emulator/internal/scenario"
+)
+
+// addLoad works out how the load was spread over nodes, links and time.
+func (r *Result) addLoad(s *scenario.Scenario, outcome job.Outcome) {
+	interval := float64(s.Duration) / node.Intervals
+	r.QueueIntervalS, r.Links, r.AvalancheSizes = interval/1e9, []LinkResult{}, map[int]int{}
+	r.BandwidthBps = Measure(float64(8*r.Transmissions.Bytes) / r.DurationS)
+
+	var nodeLoad, linkUse moments
+	episodes := map[uint64]int{}
+	for n, stats := range outcome.Nodes {
+		nodeLoad.add(float64(stats.Transmissions.Data))
+		for _, link := range sumLinks(n, stats.History.Links) {
+			link.Use = Measure(8 * link.Bytes / r.DurationS / float64(s.BitRate()))
+			linkUse.add(float64(link.Use))
+			r.Links = append(r.Links, link)
+		}
+		r.Nodes[n].Queue = []float64{}
+		for _, area := range stats.History.Queue[:int(float64(outcome.Reached)/interval+1e-6)] {
+			r.Nodes[n].Queue = append(r.Nodes[n].Queue, math.Round(100*area/interval)/100)
+		}
+		for episode, marks := range stats.History.Episodes {
+			episodes[episode] += marks
+		}
+		if stats.Attached {
+			r.Assignment = notNil(r.Assignment)
+			r.Assignment[n] = int(stats.Station)
+		}
+	}
+	for _, size := range episodes {
+		r.AvalancheSizes[size]++
+	}
+	r.Fairness = Measure(nodeLoad.sum * nodeLoad.sum / (nodeLoad.count * nodeLoad.squares))
+	// Idle links count, or piling all traffic on a few would look like balance.
+	links := max(linkUse.count, float64(2*s.LinkCount()))
+	r.LinkUseVariance = Measure(max(linkUse.squares/links-math.Pow(linkUse.sum/links, 2), 0))
+}
+
+type moments struct{ count, sum, squares float64 }
+
+func (m *moments) add(x float64) {
+	m.count++
+	m.sum += x
+	m.squares += x * x
+}
+
+// sumLinks adds up one node's use of each link over the run.
+func sumLinks(from int, history []node.LinkUse) (links []LinkResult) {
+	sums := map[int]LinkResult{}
+	for _, use := range history {
+		sum := sums[use.To]
+		sums[use.To] = LinkResult{From: from, To: use.To,
+			Frames: sum.Frames + use.Frames, Coded: sum.Coded + use.Coded, Bytes: sum.Bytes + use.Bytes}
+	}
+	for _, to := range slices.Sorted(maps.Keys(sums)) {
+		links = append(links, sums[to])
+	}
+	return links
+}
