@@ -22,6 +22,8 @@ type trial struct {
 	setup      setup
 	// saturated says that the throughput has a target too.
 	saturated bool
+	// repeats multiplies the number of seeds.
+	repeats int
 }
 
 // trials scales loads and durations by what one hop of the radio carries, so that each radio meets
@@ -49,14 +51,21 @@ func trials(radio string, rts bool) ([]trial, error) {
 	var all []trial
 	for hops := 1; hops <= 7; hops++ {
 		s := load(local("chain"), 1.2).with("topology.nodes=%d flow.to=%d", hops+1, hops)
-		all = append(all, trial{fmt.Sprintf("%s, chain of %d", name, hops), "builtin", s, true})
+		all = append(all, trial{fmt.Sprintf("%s, chain of %d", name, hops), "builtin", s, true, 1})
 	}
-	all = append(all, trial{name + ", hidden pair", "builtin", load(local("hidden"), 1), true})
+	all = append(all, trial{name + ", hidden pair", "builtin", load(local("hidden"), 1), true, 1})
 	for _, share := range []float64{0.03, 0.09, 0.13, 0.25} {
-		all = append(all, trial{fmt.Sprintf("%s, grid at %.0f/s", name, share*capacity), "builtin",
-			load(example("grid"), share), share > 0.2})
+		// Past the knee, a run's figures hang on which routes AODV happens to find.
+		t := trial{fmt.Sprintf("%s, grid at %.0f/s", name, share*capacity), "builtin", load(example("grid"), share), share > 0.2, 1}
+		if share > 0.1 {
+			t.repeats = 8
+		}
+		all = append(all, t)
 	}
-	return append(all, trial{name + ", 40 moving", "builtin", tune(example("mobile")).with("duration=30s"), false}), nil
+	pinned := load(example("grid"), 0.25).with("flow.0.path=[0,1,2,7,12] flow.1.path=[4,9,14,13,12] " +
+		"flow.2.path=[20,15,10,11,12] flow.3.path=[24,23,22,17,12]")
+	all = append(all, trial{fmt.Sprintf("%s, grid at %.0f/s, fixed routes", name, 0.25*capacity), "builtin", pinned, true, 1})
+	return append(all, trial{name + ", 40 moving", "builtin", tune(example("mobile")).with("duration=30s"), false, 1}), nil
 }
 
 func fidelity(filter *regexp.Regexp, seeds int, radios []string) (missed error) {
@@ -72,7 +81,7 @@ func fidelity(filter *regexp.Regexp, seeds int, radios []string) (missed error) 
 	}
 	for _, pps := range []int{20, 60} {
 		s := example("grid").with("duration=20s flow.stop=18s flow.pps=%d", pps)
-		all = append(all, trial{fmt.Sprintf("tap: 802.11b 2Mbps, grid at %d/s", pps), "tap", s, false})
+		all = append(all, trial{fmt.Sprintf("tap: 802.11b 2Mbps, grid at %d/s", pps), "tap", s, false, 1})
 	}
 
 	fmt.Println("| Case | Delivered | in lockstep | Difference | kbit/s | in lockstep | Difference | |")
@@ -109,7 +118,7 @@ func (t trial) series(mode string, seeds int) ([]sample, error) {
 	if mode == "tap" {
 		group.SetLimit(1)
 	}
-	samples := make([]sample, seeds)
+	samples := make([]sample, seeds*t.repeats)
 	for i := range samples {
 		group.Go(func() (err error) {
 			samples[i], err = t.setup.with("seed=%d", i+1).run(mode)

@@ -25,6 +25,9 @@ func fixed(s sample) func() (sample, error) { return func() (sample, error) { re
 func seconds(s sample) float64   { return s.seconds }
 func megabytes(s sample) float64 { return s.megabytes }
 
+// wallSeconds leaves out the start of the process, which would flatter a ratio of two of our runs.
+func wallSeconds(s sample) float64 { return s.result.Timing.WallS }
+
 func microsecondsAFrame(s sample) float64 {
 	t := s.result.Transmissions
 	return s.result.Timing.WallS * 1e6 / float64(t.Data+t.Control)
@@ -41,7 +44,10 @@ func contests() []contest {
 		{"lockstep / native ns-3, grid at 60 packets/s", in("lockstep", heavy), heavy.native, seconds, "s", 1},
 		{"lockstep / native ns-3, 15 x 15 grid", in("lockstep", wide), wide.native, seconds, "s", 0.6},
 		{"builtin / native ns-3, grid", in("builtin", grid), grid.native, seconds, "s", 1.0 / 30},
-		{"builtin / ns-2, grid", in("builtin", grid), grid.ns2, seconds, "s", 1.0 / 5},
+		{"builtin / ns-2, grid", in("builtin", grid), func() (sample, error) { return grid.ns2(false) }, seconds, "s", 1.0 / 5},
+		{"builtin / stripped ns-2, grid", in("builtin", grid), func() (sample, error) { return grid.ns2(true) }, seconds, "s", 1.0 / 5},
+		{"claodv / aodv in builtin, grid", in("builtin", grid.with("protocol.name=claodv")), in("builtin", grid), wallSeconds, "s", 3},
+		{"claodv / aodv in builtin, grid at 60 packets/s", in("builtin", heavy.with("protocol.name=claodv")), in("builtin", heavy), wallSeconds, "s", 3},
 		{"builtin, 1,000 moving nodes / real time", in("builtin", crowd), fixed(sample{seconds: 60}), seconds, "s", 1},
 		{"builtin, 1,000 moving nodes / 500 MB", in("builtin", crowd), fixed(sample{megabytes: 500}), megabytes, "MB", 1},
 		{"builtin, a frame among 4,000 nodes / among 1,000",
