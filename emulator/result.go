@@ -114,9 +114,10 @@ type NodeResult struct {
 	Counters  map[string]int `json:"counters"`
 }
 
-// Timing is how the run went on this machine. All but WallS is for real time only.
+// Timing is how the run went on this machine. All but WallS and RSSMB is for real time only.
 type Timing struct {
 	WallS     float64 `json:"wall_s"`
+	RSSMB     float64 `json:"rss_mb,omitempty"`
 	LagMs     Lag     `json:"lag_ms"`
 	NodeLagMs Lag     `json:"node_lag_ms"`
 	Slowdown  float64 `json:"slowdown,omitempty"`

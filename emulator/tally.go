@@ -97,6 +97,7 @@ func newResult(e engine, j job.Job, outcome job.Outcome, wall time.Duration) *Re
 	r.Figures = total.figures()
 	r.addLoad(s, outcome)
 	r.timeline = newTimeline(j, outcome, &total.Delay)
+	r.Timing.RSSMB = float64(job.PeakBytes()) / 1e6
 	return r
 }
 

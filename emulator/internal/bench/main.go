@@ -16,9 +16,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
-	"syscall"
 	"time"
 
 	"meshemu/emulator"
@@ -85,14 +83,7 @@ func measure(cmd *exec.Cmd) (sample, []byte, error) {
 	} else if err != nil {
 		return sample{}, nil, err
 	}
-	s := sample{seconds: time.Since(began).Seconds()}
-	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
-		s.megabytes = float64(usage.Maxrss) * 1024 / 1e6
-		if runtime.GOOS == "darwin" {
-			s.megabytes /= 1024
-		}
-	}
-	return s, out, nil
+	return sample{seconds: time.Since(began).Seconds()}, out, nil
 }
 
 // inScratch calls f with a folder that is removed afterwards.
@@ -114,7 +105,7 @@ func (s setup) run(mode string) (sample, error) {
 		got, out, err := measure(exec.Command(filepath.Join("bin", "meshemu"), args...))
 		if err == nil {
 			if err = json.Unmarshal(out, &got.result); err == nil {
-				got.delivery = float64(got.result.DeliveryRatio)
+				got.delivery, got.megabytes = float64(got.result.DeliveryRatio), got.result.Timing.RSSMB
 			}
 		}
 		return got, err

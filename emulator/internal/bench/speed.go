@@ -52,7 +52,7 @@ func contests() []contest {
 		{"builtin, 1,000 moving nodes / 500 MB", in("builtin", crowd), fixed(sample{megabytes: 500}), megabytes, "MB", 1},
 		{"builtin, a frame among 4,000 nodes / among 1,000",
 			in("builtin", hellos.with("topology.nodes=4000 topology.width=10000 topology.height=10000")),
-			in("builtin", hellos.with("duration=240s")), microsecondsAFrame, "us", 1.25},
+			in("builtin", hellos), microsecondsAFrame, "us", 1.25},
 		{"builtin, memory for 600 s / for 60 s, grid at 60 packets/s",
 			in("builtin", heavy.with("duration=600s flow.stop=598s")), in("builtin", heavy), megabytes, "MB", 1.2},
 		{"builtin, memory for 600 s / for 60 s, 1,000 moving nodes",

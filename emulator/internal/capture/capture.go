@@ -1,4 +1,7 @@
 // Package capture writes the two kinds of pcap file. Their time stamps count from the start of the run.
+//
+// It does not use gopacket's writer, which the tests compare it with. That would bring in package
+// layers, whose tables add 6 MB to every node process and a third to the time of a short run.
 package capture
 
 import (
@@ -11,16 +14,15 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/google/gopacket"
-	"github.com/google/gopacket/layers"
-	"github.com/google/gopacket/pcapgo"
-
 	"meshemu/channel"
 )
 
 const (
-	snapLen   = 1 << 16
-	flushSize = 32 << 10
+	nanosecondMagic = 0xa1b23c4d
+	linkEthernet    = 1
+	linkRadiotap    = 127
+	snapLen         = 1 << 16
+	flushSize       = 32 << 10
 )
 
 // File is a capture. It reaches the disk in whole records only, so it stays readable if its writer
@@ -29,29 +31,34 @@ const (
 type File struct {
 	path    string
 	pending bytes.Buffer
-	writer  *pcapgo.Writer
 	err     error
 }
 
 // Node starts the capture of the Ethernet frames that a node sends and hears. If dir is empty it
 // returns nil.
 func Node(dir string, node int) (*File, error) {
-	return create(dir, fmt.Sprintf("node-%d.pcap", node), layers.LinkTypeEthernet)
+	return create(dir, fmt.Sprintf("node-%d.pcap", node), linkEthernet)
 }
 
 // Air starts the capture of all 802.11 transmissions. If dir is empty it returns nil.
 func Air(dir string) (*File, error) {
-	return create(dir, "air.pcap", layers.LinkTypeIEEE80211Radio)
+	return create(dir, "air.pcap", linkRadiotap)
 }
 
-func create(dir, name string, link layers.LinkType) (*File, error) {
+func create(dir, name string, link uint32) (*File, error) {
 	if dir == "" {
 		return nil, nil
 	}
 	f := &File{path: filepath.Join(dir, name)}
-	f.writer = pcapgo.NewWriterNanos(&f.pending)
-	f.err = f.writer.WriteFileHeader(snapLen, link)
+	const version = 2 | 4<<16
+	f.words(nanosecondMagic, version, 0, 0, snapLen, link)
 	return f, f.write(os.O_CREATE | os.O_TRUNC)
+}
+
+func (f *File) words(words ...uint32) {
+	for _, word := range words {
+		f.pending.Write(binary.LittleEndian.AppendUint32(f.pending.AvailableBuffer(), word))
+	}
 }
 
 // Add records a frame. An error is kept for Flush to return.
@@ -59,9 +66,8 @@ func (f *File) Add(at time.Duration, frame []byte) {
 	if f == nil || f.err != nil {
 		return
 	}
-	f.err = f.writer.WritePacket(gopacket.CaptureInfo{
-		Timestamp: time.Unix(0, int64(at)), CaptureLength: len(frame), Length: len(frame),
-	}, frame)
+	f.words(uint32(at/time.Second), uint32(at%time.Second), uint32(len(frame)), uint32(len(frame)))
+	f.pending.Write(frame)
 	if f.pending.Len() >= flushSize {
 		_ = f.Flush() // kept in f.err
 	}
@@ -103,20 +109,22 @@ func (f *File) Transmissions(standard channel.Standard) func(channel.Transmissio
 		return nil
 	}
 	const (
-		headerLen = 14
-		present   = 1<<1 | 1<<2 | 1<<3 // flags, rate, channel
-		rateUnit  = 500_000
+		headerLen             = 14
+		present               = 1<<1 | 1<<2 | 1<<3 // flags, rate, channel
+		rateUnit              = 500_000
+		hasFCS                = 0x10
+		cck, ofdm, ghz2, ghz5 = 0x20, 0x40, 0x80, 0x100
 	)
-	var megahertz, kind uint16 = 2412, uint16(layers.RadioTapChannelFlagsGhz2 | layers.RadioTapChannelFlagsOFDM)
+	var megahertz, kind uint16 = 2412, ghz2 | ofdm
 	switch standard {
 	case channel.Dot11a:
-		megahertz, kind = 5180, uint16(layers.RadioTapChannelFlagsGhz5|layers.RadioTapChannelFlagsOFDM)
+		megahertz, kind = 5180, ghz5|ofdm
 	case channel.Dot11b:
-		kind = uint16(layers.RadioTapChannelFlagsGhz2 | layers.RadioTapChannelFlagsCCK)
+		kind = ghz2 | cck
 	}
 	var b []byte
 	return func(t channel.Transmission) {
-		b = append(b[:0], 0, 0, headerLen, 0, present, 0, 0, 0, byte(layers.RadioTapFlagsFCS), byte(t.Rate/rateUnit))
+		b = append(b[:0], 0, 0, headerLen, 0, present, 0, 0, 0, hasFCS, byte(t.Rate/rateUnit))
 		b = binary.LittleEndian.AppendUint16(b, megahertz)
 		b = binary.LittleEndian.AppendUint16(b, kind)
 		b = append(b, t.MPDU...)

@@ -9,7 +9,6 @@ import (
 	"os"
 	"runtime/debug"
 	"strconv"
-	"strings"
 
 	"golang.org/x/sys/unix"
 
@@ -97,15 +96,6 @@ func plugIn(parent *net.UnixConn, self wire.Node) (*tapbridge.Port, error) {
 		return nil, err
 	}
 	return port, errors.Join(tapbridge.SendFile(parent, tap), tap.Close())
-}
-
-// peakBytes returns this process's peak resident memory. Getrusage would include the parent's.
-func peakBytes() int {
-	status, _ := os.ReadFile("/proc/self/status")
-	_, rest, _ := strings.Cut(string(status), "VmHWM:")
-	var kilobytes int
-	_, _ = fmt.Sscan(rest, &kilobytes) // unknown stays 0
-	return kilobytes << 10
 }
 
 // yieldToBridge keeps this process from taking the processor off ns-3 whenever ns-3 wakes it with a

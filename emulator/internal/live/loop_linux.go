@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"meshemu/emulator/internal/capture"
+	"meshemu/emulator/internal/job"
 	"meshemu/emulator/internal/ledger"
 	"meshemu/emulator/internal/node"
 	"meshemu/tapbridge"
@@ -78,7 +79,7 @@ func (l *loop) run(parent int) error {
 	}
 	l.node.Finish(l.now())
 	lost, err := l.port.Lost()
-	l.news.Last, l.news.LostFrames, l.news.PeakBytes = true, lost, peakBytes()
+	l.news.Last, l.news.LostFrames, l.news.PeakBytes = true, lost, job.PeakBytes()
 	return cmp.Or(l.err, err, l.report())
 }
 
