@@ -15,6 +15,8 @@ const (
 	resultFile   = "result.json"
 	scenarioFile = "scenario.toml"
 	timelineFile = "timeline.json"
+	planFile     = "plan.json"
+	drawingFile  = "plan.svg"
 	pcapFolder   = "pcap"
 )
 
@@ -24,7 +26,7 @@ type folder string
 // earlierFiles lists what a run into dir would replace or be confused with.
 func earlierFiles(dir string) []string {
 	var found []string
-	for _, name := range []string{resultFile, scenarioFile, timelineFile} {
+	for _, name := range []string{resultFile, scenarioFile, timelineFile, planFile, drawingFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
 			found = append(found, filepath.Join(dir, name))
 		}

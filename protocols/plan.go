@@ -10,11 +10,14 @@ type Point struct{ X, Y float64 }
 type Network struct {
 	Positions []Point
 	// Links has each pair of neighbours once.
+	// It is nil for a protocol with Spec.Stations, whose sensors do not relay.
 	Links    []Link
 	Gateways []wire.Node
 	Flows    []Flow
 	// Options is as in Config.
 	Options map[string]any
+	// Seed is as in Config.
+	Seed uint64
 }
 
 // Link joins two neighbours.

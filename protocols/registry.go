@@ -56,6 +56,8 @@ type Config struct {
 	// Options holds the options of every registered protocol by name, since one protocol may be
 	// built on another. They are shared between nodes and must not be changed.
 	Options map[string]any
+	// Seed is the same at every node, for random choices on which they must agree.
+	Seed uint64
 }
 
 // Flow is a stream of packets whose wire.PacketID has this flow's ID.

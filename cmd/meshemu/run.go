@@ -17,8 +17,8 @@ func runCommand() *cli.Command {
 		ArgsUsage: "[SCENARIO]",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "mode", Value: "auto", Usage: "`MODE` is auto, tap, lockstep or builtin"},
-			&cli.Uint64Flag{Name: "seed", Usage: "use the seed `N`", DefaultText: "the scenario's"},
-			&cli.StringSliceFlag{Name: "set", Usage: "override a scenario key, as `KEY=VALUE`", KeepSpace: true},
+			seedFlag(),
+			setFlag(),
 			&cli.StringFlag{Name: "out", Usage: "write the run's files to `DIR`", DefaultText: "a new folder in results"},
 			&cli.BoolFlag{Name: "force", Usage: "replace an earlier run's files in DIR"},
 			&cli.BoolFlag{Name: "pcap", Usage: "capture each node's frames, and the air"},
@@ -29,21 +29,34 @@ func runCommand() *cli.Command {
 	}
 }
 
-func run(c *cli.Context) error {
+func seedFlag() cli.Flag {
+	return &cli.Uint64Flag{Name: "seed", Usage: "use the seed `N`", DefaultText: "the scenario's"}
+}
+
+func setFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "set", Usage: "override a scenario key, as `KEY=VALUE`", KeepSpace: true}
+}
+
+// loadScenario loads the command's only argument, changed by seedFlag and setFlag.
+func loadScenario(c *cli.Context, load func(path string, sets ...string) (*emulator.Scenario, error)) (*emulator.Scenario, error) {
 	if err := atMost(c, 1); err != nil {
-		return err
+		return nil, err
 	}
 	if c.NArg() == 1 && c.Args().First() == "" {
-		return usagef("the scenario's name is empty")
-	}
-	if c.Float64("slowdown") == 0 {
-		return usagef("--slowdown must be at least 1")
+		return nil, usagef("the scenario's name is empty")
 	}
 	sets := c.StringSlice("set")
 	if c.IsSet("seed") {
 		sets = append(sets, fmt.Sprint("seed=", c.Uint64("seed")))
 	}
-	scenario, err := emulator.Load(c.Args().First(), sets...)
+	return load(c.Args().First(), sets...)
+}
+
+func run(c *cli.Context) error {
+	if c.Float64("slowdown") == 0 {
+		return usagef("--slowdown must be at least 1")
+	}
+	scenario, err := loadScenario(c, emulator.Load)
 	if err != nil {
 		return err
 	}

@@ -43,6 +43,7 @@ func Plans(s *scenario.Scenario) []Plan {
 		plans[n] = Plan{Seed: s.Seed, Duration: s.Duration, Protocol: s.Protocol.Name, Sinks: map[int]Sink{},
 			Config: protocols.Config{
 				Self: wire.Node(n), Position: position, Queue: s.Protocol.Queue, BitRate: s.BitRate(), Options: s.Options,
+				Seed: s.Seed,
 			}}
 	}
 	var gateways []wire.Node

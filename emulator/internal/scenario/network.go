@@ -127,14 +127,20 @@ func nodeList(numbers []int) (nodes []wire.Node) {
 
 // Network returns what a planner sees.
 func (s *Scenario) Network() protocols.Network {
-	return protocols.Network{
-		Positions: s.Positions(), Links: slices.Collect(s.links(s.place())),
-		Gateways: nodeList(s.Gateways()), Flows: s.ProtocolFlows(), Options: s.Options,
+	network := protocols.Network{
+		Positions: s.Positions(), Gateways: nodeList(s.Gateways()), Flows: s.ProtocolFlows(), Options: s.Options, Seed: s.Seed,
 	}
+	if s.Spec().Stations == nil { // 10,000 sensors in one room would have 50 million
+		network.Links = slices.Collect(s.links(s.place()))
+	}
+	return network
 }
 
 // checkOptions lets the protocol check its keys against the number of nodes.
 func (s *Scenario) checkOptions(doc *tomlkeys.Document) {
+	if name, ok := impliedPlanner(doc); ok && name != s.Protocol.Name {
+		doc.Warnf(name, "is not used, since the protocol is %s by default; add --set protocol.name=%s", s.Protocol.Name, name)
+	}
 	check := s.Spec().Check
 	if check == nil {
 		return
