@@ -19,6 +19,8 @@ type Config struct {
 	// SenseHops is how many links away a frame still holds the medium busy and interferes.
 	SenseHops int
 	Seed      uint64
+	// Native lists the nodes that run ns-3's own IP stack and AODV. Only ns-3 can have any.
+	Native []int
 	// Air, if not nil, is told of every transmission as it starts.
 	Air func(Transmission)
 }

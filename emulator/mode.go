@@ -2,6 +2,7 @@ package emulator
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"meshemu/channel/ns3"
 	"meshemu/emulator/internal/job"
 	"meshemu/emulator/internal/live"
+	"meshemu/emulator/internal/scenario"
 	"meshemu/emulator/internal/virtual"
 )
 
@@ -25,14 +27,32 @@ type engine struct {
 	run  func(context.Context, job.Job) (job.Outcome, error)
 }
 
-// modes is in the order in which "auto" tries them. The last always works.
+// modes is in the order in which "auto" tries them. The last works on any machine.
 var modes = []struct {
 	name, about string
-	prepare     func(context.Context, io.Writer) (engine, error)
+	// suits says why the mode cannot run a scenario, on any machine.
+	suits   func(*scenario.Scenario) error
+	prepare func(context.Context, io.Writer) (engine, error)
 }{
-	{"tap", "a process and a TAP device for each node, on ns-3's WiFi in real time", prepareTap},
-	{"lockstep", "all nodes in one process, on ns-3's WiFi in virtual time", prepareLockstep},
-	{"builtin", "all nodes in one process, on the built-in 802.11 model in virtual time", prepareBuiltin},
+	{"tap", "a process and a TAP device for each node, on ns-3's WiFi in real time", suitsTap, prepareTap},
+	{"lockstep", "all nodes in one process, on ns-3's WiFi in virtual time", suitsLockstep, prepareLockstep},
+	{"builtin", "all nodes in one process, on the built-in 802.11 model in virtual time", suitsBuiltin, prepareBuiltin},
+}
+
+func suitsTap(*scenario.Scenario) error { return nil }
+
+func suitsLockstep(s *scenario.Scenario) error {
+	if len(s.Apps) > 0 || len(s.Running(scenario.Kernel)) > 0 {
+		return badInput("real programs and kernel nodes need mode tap")
+	}
+	return nil
+}
+
+func suitsBuiltin(s *scenario.Scenario) error {
+	if err := suitsLockstep(s); err != nil || len(s.Running(scenario.Ns3AODV)) == 0 {
+		return err
+	}
+	return badInput("ns3-aodv nodes need mode tap or lockstep")
 }
 
 func prepareTap(ctx context.Context, log io.Writer) (engine, error) {
@@ -66,14 +86,18 @@ func withBridge(ctx context.Context, log io.Writer, run func(context.Context, ns
 }
 
 // chooseEngine prepares the named mode, or for "auto" the first that works.
-func chooseEngine(ctx context.Context, name string, log io.Writer) (engine, error) {
+func chooseEngine(ctx context.Context, s *scenario.Scenario, name string, log io.Writer) (engine, error) {
 	auto, names := name == "auto", []string{"auto"}
 	for _, mode := range modes {
 		names = append(names, mode.name)
 		if !auto && mode.name != name {
 			continue
 		}
-		e, err := mode.prepare(ctx, log)
+		var e engine
+		err := mode.suits(s)
+		if err == nil {
+			e, err = mode.prepare(ctx, log)
+		}
 		e.mode = mode.name
 		switch {
 		case err == nil && auto:
@@ -85,6 +109,9 @@ func chooseEngine(ctx context.Context, name string, log io.Writer) (engine, erro
 			return e, fmt.Errorf("mode %s cannot run: %w", mode.name, err)
 		}
 		fmt.Fprintf(log, "Not mode %s: %v\n", mode.name, err)
+	}
+	if auto {
+		return engine{}, errors.New("no mode can run this scenario on this machine")
 	}
 	return engine{}, badInput("there is no mode %q; the modes are %s", name, strings.Join(names, ", "))
 }

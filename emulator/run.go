@@ -40,7 +40,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 			return nil, err
 		}
 	}
-	engine, err := chooseEngine(ctx, cmp.Or(options.Mode, "auto"), log)
+	engine, err := chooseEngine(ctx, s.spec, cmp.Or(options.Mode, "auto"), log)
 	if err != nil {
 		return nil, err
 	}

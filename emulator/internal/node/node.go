@@ -22,6 +22,9 @@ const window = 2
 // reasonDown is the drop reason of all that a node has, gets or should send while it is down.
 const reasonDown = "node_down"
 
+// standIns are the protocols of nodes whose routing is done elsewhere, by their names in [[node]].
+var standIns = map[string]protocols.Spec{}
+
 // Radio is a node's side of a channel.
 type Radio interface {
 	// Send takes a frame, whose status comes back through Node.Done.
@@ -52,7 +55,10 @@ type Node struct {
 
 // New makes a node, which comes up at time 0. The capture may be nil.
 func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file *capture.File) (*Node, error) {
-	spec, ok := protocols.Lookup(plan.Protocol)
+	spec, ok := standIns[plan.Protocol]
+	if !ok {
+		spec, ok = protocols.Lookup(plan.Protocol)
+	}
 	if !ok {
 		return nil, fmt.Errorf("there is no protocol %q", plan.Protocol)
 	}

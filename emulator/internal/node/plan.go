@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -45,6 +46,9 @@ func Plans(s *scenario.Scenario) []Plan {
 				Self: wire.Node(n), Position: position, Queue: s.Protocol.Queue, BitRate: s.BitRate(), Options: s.Options,
 				Seed: s.Seed,
 			}}
+	}
+	for _, n := range s.Nodes {
+		plans[n.ID].Protocol = cmp.Or(n.Protocol, s.Protocol.Name)
 	}
 	var gateways []wire.Node
 	for _, n := range s.Gateways() {

@@ -11,6 +11,24 @@ import (
 type Node struct {
 	ID      int  `toml:"id" required:"true" min:"0"`
 	Gateway bool `toml:"gateway"`
+	// Protocol is Ns3AODV or Kernel, or empty for the scenario's.
+	Protocol string `toml:"protocol,omitzero" oneof:"ns3-aodv kernel"`
+}
+
+// What a node can run in place of the scenario's protocol.
+const (
+	Ns3AODV = "ns3-aodv"
+	Kernel  = "kernel"
+)
+
+// Running lists the nodes that run Ns3AODV, or Kernel.
+func (s *Scenario) Running(protocol string) (nodes []int) {
+	for _, n := range s.Nodes {
+		if n.Protocol == protocol {
+			nodes = append(nodes, n.ID)
+		}
+	}
+	return nodes
 }
 
 func (s *Scenario) checkNodes(doc *tomlkeys.Document) {

@@ -47,6 +47,7 @@ type Scenario struct {
 	// Flows has the flows that the file lists, then those drawn for Traffic.
 	Flows []Flow `toml:"flow" most:"60000"`
 	Nodes []Node `toml:"node" most:"10000"`
+	Apps  []App  `toml:"app" most:"10000"`
 	// Events are in order of time, and otherwise in the order of the file.
 	Events []Event `toml:"event" most:"50000"`
 
@@ -134,6 +135,7 @@ func (s *Scenario) check(doc *tomlkeys.Document) {
 		s.checkOptions(doc)
 		s.checkFlows(doc)
 		s.checkEvents(doc)
+		s.checkApps(doc)
 	}
 }
 
@@ -160,6 +162,7 @@ func (s *Scenario) Channel() channel.Config {
 		Radio:  s.Radio.config(),
 		Tracks: s.Mobility.tracks(s.place(), s.Topology.area(), s.Duration, s.Seed),
 		Seed:   s.Seed,
+		Native: s.Running(Ns3AODV),
 	}
 	if s.Topology.Kind == linksKind {
 		config.SenseHops = s.Topology.SenseHops

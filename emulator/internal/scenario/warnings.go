@@ -12,7 +12,9 @@ import (
 // warnOfIdleTime catches a run with no traffic, and one that an argument made longer than its flows.
 func (s *Scenario) warnOfIdleTime(doc *tomlkeys.Document) {
 	if len(s.Flows) == 0 {
-		doc.Warnf("", "there is no traffic; add a [[flow]], or set traffic.flows")
+		if len(s.Apps) == 0 {
+			doc.Warnf("", "there is no traffic; add a [[flow]], or set traffic.flows")
+		}
 		return
 	}
 	// drain is the quiet time at the end that lets queued packets arrive.
