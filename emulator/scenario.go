@@ -4,6 +4,8 @@
 package emulator
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -45,4 +47,11 @@ func Load(path string, sets ...string) (*Scenario, error) {
 		return nil, inputError{err}
 	}
 	return &Scenario{name, spec}, nil
+}
+
+// Digest returns a SHA-256, in hexadecimal, of the resolved scenario and of the contents of the
+// files that it reads. Where those files are plays no part.
+func (s *Scenario) Digest() string {
+	sum := sha256.Sum256(s.spec.Resolved())
+	return hex.EncodeToString(sum[:])
 }
