@@ -30,6 +30,7 @@ type target struct {
 	asked     bool           // a request is out, and its first reply has yet to come
 	incumbent *offer         // the path that was in use when that request was sent
 	askAt     protocols.Time // when to look for a better path
+	shortenAt protocols.Time // when the direct link may next be weighed
 }
 
 // offer is a path that a reply has priced.
@@ -38,6 +39,10 @@ type offer struct {
 	trail pathmsg.Trail
 	rest  metric.Sums // of all hops but the first
 	at    protocols.Time
+}
+
+func newOffer(path pathmsg.Path, rest metric.Sums, at protocols.Time) *offer {
+	return &offer{path, pathmsg.NewTrail(path), rest, at}
 }
 
 func (r *Router) findTarget(dst wire.Addr) *target {
@@ -55,6 +60,9 @@ func (r *Router) route(e link.Entry) {
 	}
 	for t != nil && t.current != nil && r.gone(t.current.path[1]) {
 		r.forget(t, r.self, t.current.path[1])
+	}
+	if t != nil && t.current != nil {
+		r.shorten(t)
 	}
 	if t == nil || t.current == nil {
 		r.buffer(t, e)
@@ -173,6 +181,17 @@ func (r *Router) rediscover(t *target) {
 	}
 }
 
+// shorten takes the direct link to a destination that has come into range, if that is clearly better.
+// AODV learns of such a link from a HELLO, and this router from a probe.
+func (r *Router) shorten(t *target) {
+	now := r.host.Now()
+	if len(t.current.path) == 2 || now < t.shortenAt || r.gone(t.dst) || !r.layer.Links().Probed(t.dst) {
+		return
+	}
+	t.shortenAt = now.Add(r.layer.Options().ProbeInterval)
+	r.switchTo(t, newOffer(pathmsg.Path{r.self, t.dst}, metric.Sums{}, now), r.options.Hysteresis)
+}
+
 // postpone sets the next rediscovery at random, so that sources that began together drift apart.
 func (r *Router) postpone(t *target) {
 	t.askAt = r.host.Now().Add(r.options.Rediscover/2 + link.Jitter(r.host, r.options.Rediscover))
@@ -185,7 +204,7 @@ func (r *Router) offered(path pathmsg.Path, rest metric.Sums) {
 	if t == nil {
 		return
 	}
-	o := &offer{path, pathmsg.NewTrail(path), rest, r.host.Now()}
+	o := newOffer(path, rest, r.host.Now())
 	switch {
 	case t.current == nil:
 		t.used = o.at
@@ -194,12 +213,11 @@ func (r *Router) offered(path pathmsg.Path, rest metric.Sums) {
 		for _, e := range r.endSearch(t) {
 			r.launch(e, o.trail)
 		}
-	case slices.Equal(t.current.path, path):
+	case t.current.same(o):
 		*t.current = *o
 		return
 	default:
-		t.spares = slices.DeleteFunc(t.spares, func(s *offer) bool { return slices.Equal(s.path, path) })
-		t.spares = append(t.spares[max(len(t.spares)+1-r.options.Replies, 0):], o)
+		r.keep(t, o)
 	}
 	if t.asked {
 		t.asked = false
@@ -208,22 +226,38 @@ func (r *Router) offered(path pathmsg.Path, rest metric.Sums) {
 }
 
 func (t *target) use(o *offer) {
-	t.spares = slices.DeleteFunc(t.spares, func(s *offer) bool { return slices.Equal(s.path, o.path) })
+	t.spares = slices.DeleteFunc(t.spares, o.same)
 	t.current, t.hops = o, len(o.path)-1
 }
 
 // choose moves to the best of the paths offered since a time. One that was in use before the
 // request gives way only to a clearly better one.
 func (r *Router) choose(t *target, since protocols.Time) {
-	best, old := r.best(t.spares, since), t.current
-	if best == nil || old == nil || r.compare(best, old) >= 0 ||
-		old == t.incumbent && r.cost(best) > r.cost(old)*(1-r.options.Hysteresis) {
-		return
+	switch best := r.best(t.spares, since); {
+	case best == nil || t.current == nil:
+	case t.current == t.incumbent:
+		r.switchTo(t, best, r.options.Hysteresis)
+	default:
+		r.switchTo(t, best, 0)
 	}
-	r.host.Count("path.switches", 1)
-	t.use(best)
-	t.spares = append(t.spares, old)
 }
+
+// switchTo replaces the path in use with one that is better, and cheaper by at least a margin.
+func (r *Router) switchTo(t *target, o *offer, margin float64) {
+	if old := t.current; r.compare(o, old) < 0 && (margin == 0 || r.cost(o) <= r.cost(old)*(1-margin)) {
+		r.host.Count("path.switches", 1)
+		t.use(o)
+		r.keep(t, old)
+	}
+}
+
+// keep adds a spare path, in place of the same one or else of the oldest.
+func (r *Router) keep(t *target, o *offer) {
+	t.spares = slices.DeleteFunc(t.spares, o.same)
+	t.spares = append(t.spares[max(len(t.spares)+1-r.options.Replies, 0):], o)
+}
+
+func (o *offer) same(other *offer) bool { return slices.Equal(o.path, other.path) }
 
 // forget gives up the paths over a link. If the one in use is among them, a recent spare follows it.
 func (r *Router) forget(t *target, from, to wire.Addr) {

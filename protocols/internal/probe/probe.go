@@ -37,7 +37,6 @@ type neighbour struct {
 	probes, frames window
 	probed, heard  protocols.Time // its last probe, and its last message of any kind
 	beacon         codemsg.Beacon
-	ourProbes      int // how many this node had sent when that beacon came
 }
 
 // NewTable returns an empty table that reads the time from now.
@@ -60,7 +59,7 @@ func (t *Table) Hear(m *codemsg.Message) bool {
 	n.frames.add(m.Serial)
 	if m.Subtype == codemsg.Probe {
 		n.probes.add(m.Number)
-		n.probed, n.beacon, n.ourProbes = n.heard, m.Beacon, t.sent
+		n.probed, n.beacon = n.heard, m.Beacon
 	}
 	return true
 }
@@ -70,15 +69,15 @@ func (t *Table) Beacon(queue int) codemsg.Beacon {
 	b := codemsg.Beacon{Number: uint16(t.sent), Queue: uint16(min(queue, math.MaxUint16))}
 	t.sent++
 	t.list = slices.DeleteFunc(t.list, func(n *neighbour) bool {
-		if t.now().Sub(n.heard) > time.Duration(t.config.Window)*t.config.Interval+t.config.Lifetime {
+		if t.overdue(n.heard) >= t.config.Window {
 			delete(t.byAddr, n.addr)
 			return true
 		}
-		if t.now().Sub(n.heard) <= t.config.Lifetime {
-			b.Links = append(b.Links, codemsg.Link{
-				From: n.addr, Probes: codemsg.NewShare(t.reverse(n)), Frames: codemsg.NewShare(t.overhearing(n)),
-			})
+		l := codemsg.Link{From: n.addr, Frames: codemsg.NewShare(t.overhearing(n))}
+		if n.probes.span > 0 {
+			l.Probes = codemsg.NewShare(t.reverse(n))
 		}
+		b.Links = append(b.Links, l)
 		return false
 	})
 	return b
@@ -105,10 +104,14 @@ func (t *Table) reverse(n *neighbour) float64 {
 // forward is the share of this node's probes that a neighbour says it gets. Until it has had the
 // chance to say, the link is taken to be as good both ways.
 func (t *Table) forward(n *neighbour) float64 {
-	if n == nil || n.ourProbes == 0 {
+	const chance = 2 // probes of its own, within which it must have been sent one
+	switch {
+	case n != nil && n.link(t.config.Self).Probes > 0:
+		return n.link(t.config.Self).Probes.Fraction()
+	case n == nil || n.probes.span <= chance:
 		return t.reverse(n)
 	}
-	return max(n.link(t.config.Self).Probes.Fraction(), t.unheard(n.ourProbes))
+	return t.unheard(n.probes.span)
 }
 
 func (n *neighbour) link(from wire.Addr) codemsg.Link {
@@ -162,6 +165,9 @@ func (t *Table) Overheard(chance float64) (speakers []wire.Addr) {
 func (t *Table) current(n *neighbour) bool {
 	return n != nil && n.probes.span > 0 && t.now().Sub(n.probed) <= t.config.Lifetime
 }
+
+// Probed reports whether a recent probe has come from a node.
+func (t *Table) Probed(addr wire.Addr) bool { return t.current(t.byAddr[addr]) }
 
 // Queue is the queue length in a neighbour's last probe, or 0 if that is not recent.
 func (t *Table) Queue(addr wire.Addr) int {

@@ -6,15 +6,17 @@ import "math/bits"
 type window struct {
 	last uint16
 	got  uint64 // bit i stands for message last-i
-	span int    // how many messages the neighbour has sent, up to maxWindow; 0 until one is heard
+	span int    // how many messages count, up to maxWindow; 0 until one is heard
 }
 
 const maxWindow = 64
 
 func (w *window) add(number uint16) {
 	switch ahead := int(int16(number - w.last)); {
-	case w.span == 0 || ahead <= -w.span: // new, or restarted: numbers begin at 0
-		*w = window{number, 1, min(int(number)+1, maxWindow)}
+	case w.span == 0 || ahead <= -w.span:
+		// The neighbour is new, or has restarted. What it sent while out of range says nothing of the
+		// link, but one arrival is no proof of a good one: if there were earlier messages, one counts.
+		*w = window{number, 1, min(int(number)+1, 2)}
 	case ahead <= 0:
 		w.got |= 1 << -ahead
 	default:
