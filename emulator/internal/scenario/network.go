@@ -150,5 +150,7 @@ func (s *Scenario) checkOptions(doc *tomlkeys.Document) {
 		doc.Errorf(located.Key, "%s", located.Problem)
 	} else if err != nil {
 		doc.Errorf(s.Protocol.Name, "%v", err)
+	} else if s.Spec().Stations != nil && doc.Err() == nil {
+		s.warnOfSensors(doc)
 	}
 }

@@ -46,3 +46,27 @@ func impliedPlanner(doc *tomlkeys.Document) (name string, ok bool) {
 
 // HasDistances reports whether Positions are real, and not just a picture of a topology of links.
 func (s *Scenario) HasDistances() bool { return s.Topology.Kind != linksKind }
+
+// warnOfSensors names what a protocol with base stations ignores, and what sets its plan apart from its run.
+func (s *Scenario) warnOfSensors(doc *tomlkeys.Document) {
+	if s.Traffic.PPS != defaultTraffic().PPS {
+		doc.Warnf("traffic.pps", "is not used, since %s sets each sensor's rate", s.Protocol.Name)
+	}
+	if !s.Mobility.isStill() {
+		doc.Warnf("mobility.model", "%s takes its rates from where the nodes start", s.Protocol.Name)
+	}
+	if !s.HasDistances() {
+		doc.Warnf("topology.kind", "a topology of links has no distances, so the rates of %s mean nothing", s.Protocol.Name)
+		return
+	}
+	points, stations, count := s.place(), s.Gateways(), 0
+	for n, p := range points {
+		_, isStation := slices.BinarySearch(stations, n)
+		if !isStation && slices.ContainsFunc(stations, func(station int) bool { return !p.Within(s.Radio.Range, points[station]) }) {
+			count++
+		}
+	}
+	if count > 0 {
+		doc.Warnf("radio.range", "%d of the sensors cannot hear every base station; a plan ignores range, so a run may differ from it", count)
+	}
+}

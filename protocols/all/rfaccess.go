@@ -1,0 +1,5 @@
+package all
+
+import (
+	_ "meshemu/protocols/internal/rfaccess" // registers "rfaccess"
+)
