@@ -11,13 +11,15 @@ import (
 	"meshemu/protocols/internal/coding"
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/pathfind"
+	"meshemu/protocols/internal/pathmsg"
 )
 
 func init() {
 	protocols.Register(protocols.Spec{
-		Name:    "claodv",
-		New:     New,
-		Options: func() any { return pathfind.DefaultOptions() },
+		Name:      "claodv",
+		New:       New,
+		Options:   func() any { return pathfind.DefaultOptions() },
+		Dissector: pathmsg.Dissector,
 	})
 }
 

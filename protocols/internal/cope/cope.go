@@ -4,15 +4,17 @@ package cope
 import (
 	"meshemu/protocols"
 	"meshemu/protocols/internal/aodv"
+	"meshemu/protocols/internal/codemsg"
 	"meshemu/protocols/internal/coding"
 	"meshemu/protocols/internal/link"
 )
 
 func init() {
 	protocols.Register(protocols.Spec{
-		Name:    "cope",
-		New:     New,
-		Options: func() any { return coding.DefaultOptions() },
+		Name:      "cope",
+		New:       New,
+		Options:   func() any { return coding.DefaultOptions() },
+		Dissector: codemsg.Dissector,
 	})
 }
 

@@ -1,0 +1,8 @@
+package codemsg
+
+import _ "embed" // for the Lua source
+
+// Dissector shows these formats in Wireshark. One protocol's Spec must carry it.
+//
+//go:embed codemsg.lua
+var Dissector string
