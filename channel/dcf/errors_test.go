@@ -14,7 +14,7 @@ func TestOFDMThresholdsAreNearLinkLevelSimulation(t *testing.T) {
 		for math.Exp(-8*1458*rates[bitRate]().hazard(sinr)) < 0.9 {
 			sinr *= 1.005
 		}
-		if got := power.Decibels(sinr); math.Abs(got-want) > 0.7 {
+		if got := power.Decibels(sinr); math.Abs(got-want) > 0.2 {
 			t.Errorf("%d bit/s needs %.1f dB, want about %.1f", bitRate, got, want)
 		}
 	}
