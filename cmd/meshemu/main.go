@@ -58,7 +58,7 @@ func newApp() *cli.App {
 		Name:     "meshemu",
 		Usage:    "emulate a wireless mesh",
 		Version:  emulator.Version(),
-		Commands: []*cli.Command{runCommand(), planCommand(), examplesCommand(), wiresharkCommand(), doctorCommand()},
+		Commands: []*cli.Command{runCommand(), nodeCommand(), execCommand(), planCommand(), reportCommand(), examplesCommand(), wiresharkCommand(), doctorCommand()},
 		Action: func(c *cli.Context) error {
 			if c.Args().Present() {
 				return usagef("there is no command %q; see `meshemu help`", c.Args().First())

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"meshemu/experiments"
+)
+
+func reportCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "report",
+		Usage:     "write report.html, and plots as SVG and PDF, for a run or a sweep",
+		ArgsUsage: "DIR",
+		Action:    report,
+	}
+}
+
+func report(c *cli.Context) error {
+	if c.NArg() == 0 {
+		return usagef("report needs the folder of a run or a sweep")
+	}
+	if err := atMost(c, 1); err != nil {
+		return err
+	}
+	path, err := experiments.Report(c.Args().First())
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Println(path)
+	return err
+}

@@ -1,0 +1,143 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"meshemu/experiments/internal/report/chart"
+)
+
+// mostPanels bounds the plots of means, each of which may have one of gains beside it.
+const mostPanels = 30
+
+func sweepPage(dir string) (*page, error) {
+	s, err := readSweep(dir)
+	if err != nil {
+		return nil, err
+	}
+	p := &page{
+		Title: cmp.Or(s.Name, "Sweep"), About: s.About,
+		Facts:   []string{"mode " + s.Mode, counted(s.Runs, "run"), counted(s.Seeds, "seed") + " at each point", "meshemu " + s.Version},
+		Verdict: "No run failed.", Sound: len(s.Failed) == 0,
+		Notes: []string{"Bars and ranges are 95% confidence intervals over the seeds."},
+	}
+	if s.Seeds == 1 {
+		p.Notes[0] = "One seed gives no confidence intervals, so a difference may be chance."
+	}
+	if len(s.Failed) > 0 {
+		p.Verdict = fmt.Sprintf("%d of %s failed or were not valid. The means leave them out, which may bias them.",
+			len(s.Failed), counted(s.Runs, "run"))
+		p.Sections = append(p.Sections, s.failures())
+	}
+	l := s.layout()
+	if l.compared >= 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf("The baseline is %s. A difference is taken seed by seed, and a gain is its mean over "+
+			"the baseline's mean: above 0 is more, which for delay or drops is worse.", s.setting(l.compared, 0)))
+	}
+	if l.line >= 0 && len(s.Keys[l.line].Values) > chart.Styles {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("The plots show only the first %d of the %d values of %s; %s has all.",
+			chart.Styles, len(s.Keys[l.line].Values), s.Compare, summaryFile))
+	}
+	s.addMetrics(p, l)
+	return p, nil
+}
+
+func (s *sweep) failures() section {
+	t := newTable([]string{"Point", "Seed", "Why"}, 3, len(s.Failed), sweepFile, func(i int) []string {
+		return []string{s.Failed[i].Point, strconv.FormatUint(s.Failed[i].Seed, 10), s.Failed[i].Why}
+	})
+	if len(s.Failed) > 10 {
+		t.Folded = counted(len(s.Failed), "run")
+	}
+	return section{Title: "Failed runs", Table: t}
+}
+
+func (s *sweep) addMetrics(p *page, l layout) {
+	plotted := map[string][]*row{}
+	var others []*row
+	for i := range s.rows {
+		if r := &s.rows[i]; slices.Contains(s.Metrics, r.metric) {
+			plotted[r.metric] = append(plotted[r.metric], r)
+		} else {
+			others = append(others, r)
+		}
+	}
+	left := mostPanels
+	for _, metric := range s.Metrics {
+		q, panels := metricQuantity(metric), l.panels(plotted[metric])
+		part := section{Title: q.String()}
+		shown := min(len(panels), left, max(1, mostPanels/len(s.Metrics)))
+		left -= shown
+		for _, panel := range panels[:shown] {
+			part.Plots = append(part.Plots, l.plots(p, q, panel)...)
+		}
+		switch {
+		case len(panels) == 0:
+			part.Notes = []string{"No run gave this figure."}
+		case shown < len(panels):
+			part.Notes = []string{fmt.Sprintf("Only the first %d of %s are drawn; %s has all the figures.",
+				shown, counted(len(panels), "plot"), summaryFile)}
+		}
+		if rows := plotted[metric]; len(rows) > 0 {
+			part.Table = s.table(rows, false)
+			if len(rows) > 16 {
+				part.Table.Folded = "The figures, " + counted(len(rows), "row")
+			}
+		}
+		p.Sections = append(p.Sections, part)
+	}
+	if len(others) > 0 {
+		t := s.table(others, true)
+		t.Folded = counted(len(others), "row") + ", in the units of their names"
+		p.Sections = append(p.Sections, section{Title: "Other metrics", Table: t})
+	}
+}
+
+// table lists one metric in the unit of its plots, or mixed metrics as they are stored.
+func (s *sweep) table(rows []*row, mixed bool) *table {
+	var head []string
+	for _, k := range s.Keys {
+		head = append(head, k.Name)
+	}
+	factor := metricQuantity(rows[0].metric).factor
+	if mixed {
+		head, factor = append(head, "Metric"), 1
+	}
+	names := len(head)
+	head = append(head, "Runs", "Mean", "95% interval")
+	if s.Compare != "" {
+		head = append(head, "Pairs", "Difference", "95% interval", "Gain (%)", "95% interval")
+	}
+	return newTable(head, names, len(rows), summaryFile, func(i int) (cells []string) {
+		r := rows[i]
+		for k, place := range r.point {
+			cells = append(cells, s.Keys[k].Values[place])
+		}
+		if mixed {
+			cells = append(cells, r.metric)
+		}
+		cells = slices.Concat(cells, []string{figure(r.runs)}, r.mean.times(factor).cells(),
+			[]string{figure(r.pairs)}, r.diff.times(factor).cells(), r.gain.times(100).cells())
+		return cells[:len(head)]
+	})
+}
+
+func (e estimate) cells() []string {
+	if math.IsNaN(e.low) {
+		return []string{figure(e.value), missing}
+	}
+	return []string{figure(e.value), figure(e.low) + " to " + figure(e.high)}
+}
+
+// setting names one value of a key. The name of a protocol or an algorithm speaks for itself.
+func (s *sweep) setting(k, place int) string {
+	name, value := s.Keys[k].Name, s.Keys[k].Values[place]
+	if name == "protocol.name" || strings.HasSuffix(name, ".algorithm") {
+		return value
+	}
+	return name + " = " + value
+}
