@@ -47,7 +47,7 @@ func checkUnused(dir string) error {
 	return nil
 }
 
-// claimFolder makes the folder that the options ask for, and writes the resolved scenario there.
+// claimFolder makes the folder that the options ask for, and writes the resolved scenario and its inputs there.
 func claimFolder(s *Scenario, options Options) (folder, error) {
 	if options.Out == "" {
 		for n := 1; ; n++ {
@@ -61,6 +61,9 @@ func claimFolder(s *Scenario, options Options) (folder, error) {
 		}
 	}
 	if options.Force {
+		if err := rescueInputs(options.Out, s); err != nil {
+			return "", err
+		}
 		for _, path := range earlierFiles(options.Out) {
 			if err := os.Remove(path); err != nil {
 				return "", err
@@ -82,8 +85,14 @@ func claim(dir string, s *Scenario) error {
 	if err != nil {
 		return fmt.Errorf("the results cannot go to %s: %w", dir, err)
 	}
-	_, err = file.Write(s.spec.Resolved())
-	return cmp.Or(err, file.Close())
+	paths, err := saveInputs(dir, s)
+	if err == nil {
+		_, err = file.Write(s.spec.ResolvedWith(paths))
+	}
+	if err = cmp.Or(err, file.Close()); err != nil {
+		_ = os.Remove(file.Name())
+	}
+	return err
 }
 
 // release undoes the claim of a run that never started.

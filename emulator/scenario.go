@@ -4,7 +4,6 @@
 package emulator
 
 import (
-	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -31,7 +30,7 @@ type Scenario struct {
 }
 
 // Load reads a scenario file, or the built-in demo if path is empty. Each of sets is a KEY=VALUE
-// that overrides the file.
+// that overrides the file; a path in one starts from the working directory.
 func Load(path string, sets ...string) (*Scenario, error) {
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 	var spec *scenario.Scenario
@@ -52,6 +51,6 @@ func Load(path string, sets ...string) (*Scenario, error) {
 // Digest returns a SHA-256, in hexadecimal, of the resolved scenario and of the contents of the
 // files that it reads. Where those files are plays no part.
 func (s *Scenario) Digest() string {
-	sum := sha256.Sum256(s.spec.Resolved())
+	sum := s.spec.Digest()
 	return hex.EncodeToString(sum[:])
 }

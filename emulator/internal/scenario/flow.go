@@ -37,9 +37,9 @@ func (f *Flow) SetDefaults() {
 
 func (s *Scenario) checkFlows(doc *tomlkeys.Document) {
 	nodes, gateways, legs := s.NodeCount(), s.Gateways(), 0
-	if s.Spec().Stations != nil && len(s.Flows)+s.Traffic.Flows > 0 {
-		doc.Errorf(doc.Blame("protocol.name", "flow.0", "traffic.flows"),
-			"under %s every sensor has a flow already; remove [[flow]] and traffic.flows", s.Protocol.Name)
+	if s.Spec().Stations != nil && (len(s.Flows)+s.Traffic.Flows > 0 || s.Traffic.imported != nil) {
+		doc.Errorf(doc.Blame("protocol.name", "flow.0", "traffic.flows", trafficFile),
+			"under %s every sensor has a flow already; remove [[flow]] and traffic.flows or traffic.file", s.Protocol.Name)
 		return
 	}
 	for i := range s.Flows {

@@ -4,19 +4,29 @@ import (
 	"time"
 
 	"meshemu/channel"
+	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/layout"
 	"meshemu/emulator/internal/stream"
 	"meshemu/emulator/internal/tomlkeys"
 )
 
-const staticModel = "static"
+const (
+	staticModel = "static"
+	traceModel  = "trace"
+)
 
 // Mobility is the [mobility] table. Speeds are in m/s.
 type Mobility struct {
-	Model    string        `toml:"model" oneof:"static waypoint"`
+	Model    string        `toml:"model" oneof:"static waypoint trace"`
 	MinSpeed float64       `toml:"min_speed" when:"model=waypoint" min:"0" max:"1000"`
 	MaxSpeed float64       `toml:"max_speed" when:"model=waypoint" min:"0" max:"1000"`
 	Pause    time.Duration `toml:"pause" when:"model=waypoint" min:"0s" max:"72h"`
+	File     string        `toml:"file" when:"model=trace"`
+
+	trace *importer.Movement
+	// givesNodes says that the topology is made from the trace, and absent lists the gaps in its numbers.
+	givesNodes bool
+	absent     []int
 }
 
 func defaultMobility() Mobility { return Mobility{Model: staticModel, MinSpeed: 1, MaxSpeed: 10} }
@@ -26,8 +36,11 @@ func (m *Mobility) check(doc *tomlkeys.Document, topology *Topology, duration ti
 		return
 	}
 	if topology.Kind == linksKind {
-		doc.Errorf(doc.Blame("mobility.model", "topology.kind"),
-			`nodes of a "links" topology have no places to move between; set mobility.model to "static"`)
+		doc.Errorf(doc.Blame(mobilityFile, "mobility.model", "topology.kind"),
+			`nodes of a topology of links have no places to move between; set mobility.model to "static"`)
+		return
+	}
+	if m.Model == traceModel {
 		return
 	}
 	switch {
@@ -60,9 +73,12 @@ func (m *Mobility) isStill() bool { return m.Model == staticModel || m.MaxSpeed 
 func (m *Mobility) tracks(starts []layout.Point, area layout.Area, duration time.Duration, seed uint64) []channel.Track {
 	tracks := make([]channel.Track, len(starts))
 	for node, start := range starts {
-		if m.isStill() {
+		switch mover := m.mover(node); {
+		case mover != nil:
+			tracks[node] = mover.Track(start, duration)
+		case m.isStill(), m.Model == traceModel:
 			tracks[node] = layout.Still(start)
-		} else {
+		default:
 			tracks[node] = m.motion(area).Track(start, duration, stream.New(seed, "motion", node))
 		}
 	}

@@ -33,7 +33,7 @@ func LoadPlan(path string, sets []string) (*Scenario, error) {
 	if name, ok := impliedPlanner(doc); ok {
 		sets = append([]string{"protocol.name=" + name}, sets...)
 	}
-	return Parse(path, text, sets)
+	return parseFile(path, text, sets)
 }
 
 func impliedPlanner(doc *tomlkeys.Document) (name string, ok bool) {

@@ -79,7 +79,7 @@ func (r *Radio) checkRate(doc *tomlkeys.Document, path string, rate *Rate, usual
 func (r *Radio) dropDistanceKeys(doc *tomlkeys.Document) {
 	for _, path := range distanceKeys {
 		if doc.Has(path) {
-			doc.Warnf(path, "is not used, since topology.links says who hears whom")
+			doc.Warnf(path, "is not used, since the topology's links say who hears whom")
 		}
 	}
 	kept := defaultRadio()

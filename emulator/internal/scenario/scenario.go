@@ -5,10 +5,12 @@
 package scenario
 
 import (
+	"path/filepath"
 	"slices"
 	"time"
 
 	"meshemu/channel"
+	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/textfile"
 	"meshemu/emulator/internal/tomlkeys"
 	"meshemu/protocols"
@@ -20,9 +22,9 @@ const format = 1
 // The limits that no single key's tag can state.
 const (
 	maxFileSize  = 16 << 20
-	maxNodes     = 10_000
-	maxFlows     = 60_000
-	maxWaypoints = 2_000_000
+	maxNodes     = importer.MaxNodes
+	maxFlows     = importer.MaxFlows
+	maxWaypoints = importer.MaxWaypoints
 	// maxPackets leaves a random pattern room below the 2³² numbers of a flow's packets.
 	maxPackets = 4e9
 )
@@ -44,14 +46,19 @@ type Scenario struct {
 	// Options holds, by name, the options of every registered protocol that has any.
 	Options map[string]any `toml:"*"`
 	Traffic Traffic        `toml:"traffic"`
-	// Flows has the flows that the file lists, then those drawn for Traffic.
+	// Flows has the flows that the file lists, then those drawn or read for Traffic.
 	Flows []Flow `toml:"flow" most:"60000"`
 	Nodes []Node `toml:"node" most:"10000"`
 	Apps  []App  `toml:"app" most:"10000"`
-	// Events are in order of time, and otherwise in the order of the file.
+	// Events are in order of time, and otherwise in the order of the file. Those that switch
+	// absent nodes off come first.
 	Events []Event `toml:"event" most:"50000"`
 
+	// Path is the file that it was loaded from, or empty.
+	Path string
+
 	listedFlows int
+	inputs      []Input
 	warnings    []string // those found while reading
 }
 
@@ -88,10 +95,18 @@ func Load(path string, sets []string) (*Scenario, error) {
 	if err != nil {
 		return nil, &Error{Problems: []tomlkeys.Problem{{Source: path, Message: err.Error()}}}
 	}
-	return Parse(path, text, sets)
+	return parseFile(path, text, sets)
 }
 
-// Parse is Load for text in memory. The name is for messages.
+func parseFile(path string, text []byte, sets []string) (*Scenario, error) {
+	s, err := Parse(path, text, sets)
+	if err == nil {
+		s.Path = path
+	}
+	return s, err
+}
+
+// Parse is Load for text in memory. The name is for messages, and paths in the text start from its folder.
 func Parse(name string, text []byte, sets []string) (*Scenario, error) {
 	doc, err := tomlkeys.Parse(name, text)
 	if err != nil {
@@ -103,6 +118,7 @@ func Parse(name string, text []byte, sets []string) (*Scenario, error) {
 		return nil, doc.Err()
 	}
 	s := defaults()
+	s.implyKinds(doc)
 	doc.Decode(s)
 	s.Protocol.check(doc)
 	// Rules that span keys would mislead if run on the defaults that stand in for faulty keys.
@@ -114,15 +130,30 @@ func Parse(name string, text []byte, sets []string) (*Scenario, error) {
 			s.Topology.Nodes = original.NodeCount()
 		}
 	}
+	if err := s.readInputs(doc, filepath.Dir(name)); err != nil {
+		return nil, err
+	}
 	s.check(doc)
+	if doc.Err() == nil {
+		s.complete(doc)
+	}
 	if err := doc.Err(); err != nil {
 		return nil, err
 	}
-	s.listedFlows = len(s.Flows)
-	s.Flows = append(s.Flows, s.drawFlows()...)
-	s.warnOfIdleTime(doc)
-	s.warnings = doc.Warnings()
 	return s, nil
+}
+
+// complete adds the flows and events that the file does not list.
+func (s *Scenario) complete(doc *tomlkeys.Document) {
+	s.listedFlows = len(s.Flows)
+	if s.Traffic.imported != nil {
+		s.Flows = append(s.Flows, s.importFlows(doc)...)
+	} else {
+		s.Flows = append(s.Flows, s.drawFlows()...)
+	}
+	s.Events = append(s.Mobility.absentEvents(), s.Events...)
+	s.warnOfIdleTime(doc)
+	s.warnings = append(doc.Warnings(), s.warnings...)
 }
 
 // check applies the rules that span keys, and fills in the defaults that depend on other keys.
@@ -131,6 +162,9 @@ func (s *Scenario) check(doc *tomlkeys.Document) {
 	s.Radio.check(doc, s.Topology.Kind == linksKind)
 	if hasNodes {
 		s.Mobility.check(doc, &s.Topology, s.Duration)
+		if s.Mobility.trace != nil {
+			s.checkTrace(doc)
+		}
 		s.checkNodes(doc)
 		s.checkOptions(doc)
 		s.checkFlows(doc)
@@ -167,26 +201,13 @@ func (s *Scenario) Channel() channel.Config {
 	if s.Topology.Kind == linksKind {
 		config.SenseHops = s.Topology.SenseHops
 		for _, l := range s.Topology.Links {
-			config.Links = append(config.Links, channel.Link{A: l.A, B: l.B, AtoB: l.Delivery, BtoA: l.Delivery})
+			config.Links = append(config.Links, l.Link)
 		}
 	}
 	return config
 }
 
-// Resolved returns TOML with every key that applies, which Parse turns into the same scenario.
-// What is drawn from the seed is not written out, since it is drawn the same again.
-func (s *Scenario) Resolved() []byte {
-	written := *s
-	written.Flows = s.Flows[:s.listedFlows]
-	var omit []string
-	if s.listedFlows == len(s.Flows) {
-		omit = append(omit, "traffic")
-	}
-	if s.Topology.Kind == linksKind {
-		omit = append(omit, distanceKeys...)
-	}
-	return tomlkeys.Encode(&written, omit...)
-}
-
 // Warnings lists what is legal but probably not meant.
-func (s *Scenario) Warnings() []string { return slices.Concat(s.warnings, s.unreachableFlows()) }
+func (s *Scenario) Warnings() []string {
+	return slices.Concat(s.warnings, s.traceWarnings(), s.unreachableFlows())
+}

@@ -147,6 +147,7 @@ func TestLoadReadsAFileSavedOnWindows(t *testing.T) {
 	}
 	s, err := Load(path, nil)
 	equal(t, "error", err, nil)
+	s.Path = ""
 	equal(t, "scenario", s, parse(t, twoFlows))
 
 	_, err = Load(path+"x", nil)

@@ -7,11 +7,11 @@ import (
 	"meshemu/emulator/internal/tomlkeys"
 )
 
-// applySets lays --set arguments over the file. A key such as flow.pps goes to every flow, listed
-// or drawn, and starts the first flow if there is none. The same holds for events and nodes.
+// applySets lays --set arguments over the file. A key such as flow.pps goes to every flow, listed,
+// drawn or read, and starts the first flow if there is none. The same holds for events and nodes.
 func applySets(doc *tomlkeys.Document, sets []string) {
-	drawsFlows := doc.Has("traffic.flows") || slices.ContainsFunc(sets, func(arg string) bool {
-		return tomlkeys.SetKey(arg) == "traffic.flows"
+	drawsFlows := doc.Has("traffic.flows") || doc.Has(trafficFile) || slices.ContainsFunc(sets, func(arg string) bool {
+		return tomlkeys.SetKey(arg) == "traffic.flows" || tomlkeys.SetKey(arg) == trafficFile
 	})
 	for _, arg := range sets {
 		path := tomlkeys.SetKey(arg)

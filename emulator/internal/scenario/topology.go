@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"meshemu/channel"
+	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/layout"
 	"meshemu/emulator/internal/stream"
 	"meshemu/emulator/internal/tomlkeys"
@@ -15,14 +17,14 @@ const (
 	randomKind    = "random"
 	positionsKind = "positions"
 	linksKind     = "links"
+	fileKind      = "file"
 )
 
-// maxCoordinate leaves room for map coordinates such as UTM.
-const maxCoordinate = 1e8
+const maxCoordinate = importer.MaxCoordinate
 
-// Topology is the [topology] table.
+// Topology is the [topology] table. Once a file is read, Kind is positionsKind or linksKind.
 type Topology struct {
-	Kind      string     `toml:"kind" oneof:"grid chain random positions links"`
+	Kind      string     `toml:"kind" oneof:"grid chain random positions links file"`
 	Cols      int        `toml:"cols" when:"kind=grid" min:"1" max:"10000"`
 	Rows      int        `toml:"rows" when:"kind=grid" min:"1" max:"10000"`
 	Nodes     int        `toml:"nodes" when:"kind=chain random" min:"1" max:"10000"`
@@ -32,7 +34,12 @@ type Topology struct {
 	Connected bool       `toml:"connected" when:"kind=random"`
 	Positions []Position `toml:"positions" when:"kind=positions" most:"10000"`
 	Links     []Link     `toml:"links" when:"kind=links" most:"100000"`
-	SenseHops int        `toml:"sense_hops" when:"kind=links" min:"1" max:"10000"`
+	File      string     `toml:"file" when:"kind=file"`
+	// Cost says what NetJSON's costs are, or is empty to go by the file's metric.
+	Cost      string `toml:"cost,omitzero" when:"kind=file" oneof:"etx delivery tq inverse none"`
+	SenseHops int    `toml:"sense_hops" when:"kind=links file" min:"1" max:"10000"`
+
+	imported *importer.Topology
 }
 
 func defaultTopology() Topology {
@@ -58,7 +65,7 @@ func (t *Topology) check(doc *tomlkeys.Document) bool {
 	case t.Kind == linksKind && len(t.Links) == 0:
 		doc.Errorf(doc.Blame("topology.links", "topology.kind"), "needs nodes; set topology.links, such as [[0, 1], [1, 2, 0.9]]")
 		return false
-	case t.Kind == linksKind:
+	case t.Kind == linksKind && t.imported == nil:
 		t.checkLinks(doc)
 	}
 	return true
@@ -83,6 +90,9 @@ func (t *Topology) checkLinks(doc *tomlkeys.Document) {
 }
 
 func (t *Topology) nodeCount() int {
+	if t.imported != nil {
+		return t.imported.Nodes
+	}
 	switch t.Kind {
 	case gridKind:
 		return t.Cols * t.Rows
@@ -106,7 +116,9 @@ func checkNode(doc *tomlkeys.Document, path string, node, nodes int) {
 }
 
 // place returns where the nodes start.
-func (s *Scenario) place() []layout.Point {
+func (s *Scenario) place() []layout.Point { return s.Mobility.overlay(s.placeByTopology()) }
+
+func (s *Scenario) placeByTopology() []layout.Point {
 	t := &s.Topology
 	if t.Kind != randomKind {
 		return t.fixedPlaces()
@@ -177,11 +189,14 @@ func (p Position) MarshalTOML() ([]byte, error) {
 	return fmt.Appendf(nil, "[%s, %s]", tomlkeys.FormatFloat(p.X), tomlkeys.FormatFloat(p.Y)), nil
 }
 
-// Link joins two nodes both ways. A frame crosses it with the probability Delivery.
+// Link joins two nodes both ways.
 type Link struct {
-	A, B     int
+	channel.Link
+	// Delivery is the geometric mean of the two directions, which only a file can set apart.
 	Delivery float64
 }
+
+func unevenLink(l channel.Link) Link { return Link{l, math.Sqrt(l.AtoB * l.BtoA)} }
 
 // UnmarshalTOML reads [a, b] or [a, b, delivery].
 func (l *Link) UnmarshalTOML(raw any) error {
@@ -206,6 +221,7 @@ func (l *Link) UnmarshalTOML(raw any) error {
 			return fmt.Errorf("delivery must be a probability from 0 to 1, not %s", tomlkeys.Describe(items[2]))
 		}
 	}
+	l.AtoB, l.BtoA = l.Delivery, l.Delivery
 	return nil
 }
 

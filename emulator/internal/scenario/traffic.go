@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/stream"
 	"meshemu/emulator/internal/tomlkeys"
 )
@@ -11,9 +12,10 @@ import (
 // maxStagger is the most that a drawn flow starts late, so that sources do not send in step.
 const maxStagger = time.Second
 
-// Traffic is the [traffic] table: flows between randomly drawn nodes. The keys after Receivers are
-// those of a Flow.
+// Traffic is the [traffic] table: flows from a file, or between randomly drawn nodes. The keys
+// after Receivers are those of a Flow.
 type Traffic struct {
+	File  string `toml:"file,omitzero"`
 	Flows int    `toml:"flows" min:"0" max:"60000"`
 	To    string `toml:"to" oneof:"random gateway"`
 	// Receivers makes each flow one to a group of this size, unless it is 0.
@@ -28,6 +30,10 @@ type Traffic struct {
 
 	MaxDelay time.Duration `toml:"max_delay,omitzero" above:"0s" max:"72h"`
 	MaxLoss  float64       `toml:"max_loss,omitzero" above:"0" max:"1"`
+
+	imported *importer.Traffic
+	// unset lists the keys that the imported flows do not take from this table.
+	unset []string
 }
 
 func defaultTraffic() Traffic {
@@ -43,9 +49,14 @@ func (t *Traffic) template() Flow {
 }
 
 func (s *Scenario) checkTraffic(doc *tomlkeys.Document, listedLegs int) {
-	t, nodes, gateways := &s.Traffic, s.NodeCount(), len(s.Gateways())
+	t, nodes, gateways := &s.Traffic, s.PresentNodes(), len(s.Gateways())
 	switch legs := listedLegs + t.Flows*max(t.Receivers, 1); {
 	case s.Spec().Stations != nil:
+	case t.imported != nil:
+		if legs += len(t.imported.Flows); legs > maxFlows {
+			doc.Errorf(trafficFile, "makes %d flows with those listed, and the limit is %d", legs, maxFlows)
+		}
+		return
 	case t.Flows == 0:
 		if doc.Has("traffic") && !doc.Has("traffic.flows") {
 			doc.Warnf("traffic", "draws no flows; set traffic.flows to how many")
@@ -75,6 +86,16 @@ func (s *Scenario) drawFlows() (flows []Flow) {
 	if s.Spec().Stations != nil {
 		return t.sensorFlows(nodes, gateways)
 	}
+	if t.Flows == 0 {
+		return nil
+	}
+	var present []int
+	for n := range nodes {
+		if !s.isAbsent(n) {
+			present = append(present, n)
+		}
+	}
+	nodes = len(present)
 	r := stream.New(s.Seed, "drawn flows", 0)
 	stagger := min(maxStagger, (t.Stop-t.Start)/10)
 	taken, choices := map[[2]int]bool{}, nodes*(nodes-1)
@@ -86,8 +107,8 @@ func (s *Scenario) drawFlows() (flows []Flow) {
 			clear(taken)
 		}
 		f := t.template()
-		f.From = r.IntN(nodes)
-		f.To.Node = (f.From + 1 + r.IntN(nodes-1)) % nodes
+		from := r.IntN(nodes)
+		f.From, f.To.Node = present[from], present[(from+1+r.IntN(nodes-1))%nodes]
 		if t.To == gatewayWord {
 			f.To.Node = AnyGateway
 		}
@@ -99,8 +120,10 @@ func (s *Scenario) drawFlows() (flows []Flow) {
 		f.Start += time.Duration(r.Float64() * float64(stagger)).Truncate(time.Microsecond)
 		if t.Receivers > 0 {
 			others := stream.New(s.Seed, "drawn groups", len(flows)).Perm(nodes)
-			f.To = Target{Group: slices.DeleteFunc(others, func(n int) bool { return n == f.From })[:t.Receivers]}
-			f.To.Group = slices.Clone(f.To.Group)
+			f.To = Target{}
+			for _, i := range slices.DeleteFunc(others, func(i int) bool { return i == from })[:t.Receivers] {
+				f.To.Group = append(f.To.Group, present[i])
+			}
 		}
 		flows = append(flows, f)
 	}

@@ -26,7 +26,7 @@ func (s *Scenario) warnOfIdleTime(doc *tomlkeys.Document) {
 		}
 		last = max(last, f.Stop)
 	}
-	if doc.Overridden("duration") && !doc.Overridden("traffic.stop") && s.Duration-last > 2*drain {
+	if doc.Overridden("duration") && !doc.Overridden("traffic.stop") && s.Traffic.imported == nil && s.Duration-last > 2*drain {
 		doc.Warnf("duration", "the last flow still stops at %s; add --set flow.stop=%s to keep sending",
 			tomlkeys.FormatTime(last), tomlkeys.FormatTime(s.Duration-drain))
 	}
@@ -67,7 +67,7 @@ func (s *Scenario) unreachableFlows() []string {
 func (s *Scenario) connectivity() (parts []int, adjacent func(a, b int) bool, by string) {
 	if s.Topology.Kind == linksKind {
 		g := s.Topology.graph()
-		return g.Parts(), func(a, b int) bool { return slices.Contains(g[a], b) }, "in topology.links"
+		return g.Parts(), func(a, b int) bool { return slices.Contains(g[a], b) }, "in the topology's links"
 	}
 	points, reach := s.place(), s.Radio.Range
 	by = fmt.Sprintf("at a radio.range of %g m", reach)

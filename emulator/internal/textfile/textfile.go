@@ -27,15 +27,21 @@ func Read(path string, limit int) ([]byte, error) {
 	defer func() { _ = f.Close() }()
 	if info, err := f.Stat(); err == nil && info.IsDir() {
 		return nil, errors.New("is a directory, not a file")
+	} else if err == nil && info.Size() > int64(limit) {
+		return nil, tooLarge(limit)
 	}
 	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
 	if err != nil {
 		return nil, cause(err)
 	}
 	if len(data) > limit {
-		return nil, fmt.Errorf("is larger than the limit of %g MiB", float64(limit)/(1<<20))
+		return nil, tooLarge(limit)
 	}
 	return data, nil
+}
+
+func tooLarge(limit int) error {
+	return fmt.Errorf("is larger than the limit of %g MiB", float64(limit)/(1<<20))
 }
 
 func cause(err error) error {
