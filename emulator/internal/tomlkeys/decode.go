@@ -1,38 +1,43 @@
 package tomlkeys
 
 import (
-	"maps"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/BurntSushi/toml"
 )
 
 // Decode fills a pointer to a struct from the document. Err returns what was wrong.
 func (d *Document) Decode(target any) {
-	decoder{d, Keys(target)}.table("", d.root, reflect.ValueOf(target).Elem())
+	decoder{d, sync.OnceValue(func() []string { return Keys(target) })}.table("", d.root, reflect.ValueOf(target).Elem())
 }
 
 type decoder struct {
 	*Document
-	known []string // every key of every table, for suggestions
+	known func() []string // every key of every table, for suggestions
 }
 
 func (d decoder) table(path string, given map[string]any, target reflect.Value) {
 	errorsBefore := d.errors.count
 	fields := fieldsOf(target)
-	for _, name := range slices.Sorted(maps.Keys(given)) {
+	var unknown []string
+	for name := range given {
 		if _, ok := find(fields, name); !ok {
-			d.unknownKey(path, name, fields)
+			unknown = append(unknown, name)
 		}
+	}
+	slices.Sort(unknown)
+	for _, name := range unknown {
+		d.unknownKey(path, name, fields)
 	}
 	var faulty []string
 	for _, f := range fields {
 		raw, isGiven := given[f.name]
 		if !isGiven {
-			if f.tag.Get("required") != "" {
+			if f.required {
 				d.Errorf(join(path, f.name), "is missing, and has no default")
 			}
 			continue

@@ -25,6 +25,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/BurntSushi/toml"
 
@@ -53,13 +54,47 @@ func Parse(name string, data []byte) (*Document, error) {
 		}
 		return nil, &Error{Problems: []Problem{problem}}
 	}
-	root, problem := parseTOML(text)
+	root, problem := parseRemembered(text)
 	if problem != nil {
 		problem.Source = name
 		problem.Message += syntaxHint(text, problem.Line)
 		return nil, &Error{Problems: []Problem{*problem}}
 	}
 	return &Document{name: name, text: text, root: root, overrides: map[string]override{}}, nil
+}
+
+// lastParsed is the latest file, which a sweep reads again for each of its runs.
+var lastParsed atomic.Pointer[Document]
+
+func parseRemembered(text string) (map[string]any, *Problem) {
+	last := lastParsed.Load()
+	if last == nil || last.text != text {
+		root, problem := parseTOML(text)
+		if problem != nil {
+			return nil, problem
+		}
+		last = &Document{text: text, root: root}
+		lastParsed.Store(last)
+	}
+	return clone(last.root).(map[string]any), nil
+}
+
+func clone(value any) any {
+	switch value := value.(type) {
+	case map[string]any:
+		table := make(map[string]any, len(value))
+		for key, child := range value {
+			table[key] = clone(child)
+		}
+		return table
+	case []any:
+		list := make([]any, len(value))
+		for i, child := range value {
+			list[i] = clone(child)
+		}
+		return list
+	}
+	return value
 }
 
 func parseTOML(text string) (map[string]any, *Problem) {

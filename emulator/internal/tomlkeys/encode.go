@@ -17,6 +17,7 @@ import (
 // every key that applies, but for empty lists and the paths in omit.
 func Encode(source any, omit ...string) []byte {
 	e := encoder{omit: omit}
+	e.Grow(6 << 10)
 	e.table("", reflect.ValueOf(source).Elem())
 	return e.Bytes()
 }
@@ -32,12 +33,13 @@ func (e *encoder) table(path string, table reflect.Value) {
 	for _, f := range fields {
 		t := f.value.Type()
 		switch _, unmet := f.unmet(fields); {
-		case unmet, slices.Contains(e.omit, join(path, f.name)), t.Kind() == reflect.Slice && f.value.Len() == 0:
-		case strings.HasSuffix(f.tag.Get("toml"), ",omitzero") && f.value.IsZero():
+		case unmet, e.omits(path, f.name), t.Kind() == reflect.Slice && f.value.Len() == 0:
+		case f.omitZero && f.value.IsZero():
 		case isTable(t), isTableList(t):
 			tables = append(tables, f)
 		default:
-			fmt.Fprintf(e, "%s = ", join("", f.name))
+			e.WriteString(join("", f.name))
+			e.WriteString(" = ")
 			e.value(f.value)
 			e.WriteByte('\n')
 		}
@@ -56,27 +58,45 @@ func (e *encoder) table(path string, table reflect.Value) {
 	}
 }
 
+func (e *encoder) omits(table, name string) bool {
+	return slices.ContainsFunc(e.omit, func(path string) bool { return strings.HasSuffix(path, name) && path == join(table, name) })
+}
+
 func (e *encoder) value(v reflect.Value) {
 	switch {
 	case isCustom(v.Type()):
-		e.library(v.Interface())
+		e.custom(v.Interface().(toml.Marshaler))
 	case v.Type() == durationType:
-		e.library(FormatTime(time.Duration(v.Int())))
+		e.text(FormatTime(time.Duration(v.Int())))
 	case v.Kind() == reflect.Slice:
 		e.list(v)
 	case v.Kind() == reflect.Float64:
 		e.WriteString(FormatFloat(v.Float()))
 	case v.Kind() == reflect.Uint64 && v.Uint() > math.MaxInt64:
-		e.library(strconv.FormatUint(v.Uint(), 10))
+		e.text(strconv.FormatUint(v.Uint(), 10))
 	case v.Kind() == reflect.String:
-		e.library(v.String())
+		e.text(v.String())
+	case v.Kind() == reflect.Int:
+		e.Write(strconv.AppendInt(e.AvailableBuffer(), v.Int(), 10))
 	default:
 		fmt.Fprintf(e, "%v", v)
 	}
 }
 
-// library has the TOML library write a string or a toml.Marshaler.
-func (e *encoder) library(value any) {
+func (e *encoder) custom(value toml.Marshaler) {
+	written, err := value.MarshalTOML()
+	if err != nil {
+		panic(fmt.Sprintf("tomlkeys: cannot write a %T: %v", value, err))
+	}
+	e.Write(written)
+}
+
+// text writes a string. The TOML library is slow, and is asked only if something needs escaping.
+func (e *encoder) text(value string) {
+	if !strings.ContainsFunc(value, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' }) {
+		e.Write(append(append(append(e.AvailableBuffer(), '"'), value...), '"'))
+		return
+	}
 	line, err := toml.Marshal(map[string]any{"v": value})
 	if err != nil {
 		panic(fmt.Sprintf("tomlkeys: cannot write a %T: %v", value, err))
@@ -103,7 +123,7 @@ func (e *encoder) list(list reflect.Value) {
 // FormatTime writes a time as a file would have it: "90s" rather than "1m30s".
 func FormatTime(t time.Duration) string {
 	if t%time.Second == 0 {
-		return fmt.Sprintf("%ds", t/time.Second)
+		return strconv.FormatInt(int64(t/time.Second), 10) + "s"
 	}
 	return t.String()
 }

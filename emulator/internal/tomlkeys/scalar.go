@@ -43,7 +43,7 @@ func bounded[T cmp.Ordered](raw any, tag reflect.StructTag, convert func(any) (T
 	if err != nil {
 		return value, err
 	}
-	var rules []string
+	rules := make([][2]string, 0, 3)
 	within := true
 	for _, rule := range []struct {
 		tag, words string
@@ -62,10 +62,14 @@ func bounded[T cmp.Ordered](raw any, tag reflect.StructTag, convert func(any) (T
 			panic(fmt.Sprintf("tomlkeys: the tag %s:%q %v", rule.tag, written, err))
 		}
 		within = within && rule.holds(bound)
-		rules = append(rules, rule.words+written)
+		rules = append(rules, [2]string{rule.words, written})
 	}
 	if !within {
-		return value, fmt.Errorf("must be %s, not %s", strings.Join(rules, " and "), Describe(raw))
+		var phrases []string
+		for _, rule := range rules {
+			phrases = append(phrases, rule[0]+rule[1])
+		}
+		return value, fmt.Errorf("must be %s, not %s", strings.Join(phrases, " and "), Describe(raw))
 	}
 	return value, nil
 }
@@ -121,6 +125,9 @@ var timeUnits = strings.NewReplacer(" ", "", "\u00a0", "",
 
 func duration(raw any) (time.Duration, error) {
 	if written, ok := raw.(string); ok {
+		if value, err := time.ParseDuration(written); err == nil {
+			return value, nil
+		}
 		if value, err := time.ParseDuration(timeUnits.Replace(strings.ToLower(written))); err == nil {
 			return value, nil
 		}

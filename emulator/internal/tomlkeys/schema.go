@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/BurntSushi/toml"
@@ -17,24 +18,55 @@ var (
 
 // field is one key of a table.
 type field struct {
-	name  string
+	*declaration
 	value reflect.Value
-	tag   reflect.StructTag
+}
+
+// declaration is what a struct's type says of a field.
+type declaration struct {
+	index              int
+	name               string
+	tag                reflect.StructTag
+	omitZero, required bool
+	// selector and wanted are the two sides of a `when` tag.
+	selector string
+	wanted   []string
+}
+
+// declarations holds a []*declaration for each type, since a sweep loads thousands of scenarios.
+var declarations sync.Map
+
+func declarationsOf(t reflect.Type) []*declaration {
+	if known, ok := declarations.Load(t); ok {
+		return known.([]*declaration)
+	}
+	var list []*declaration
+	for declared := range t.Fields() {
+		name, option, _ := strings.Cut(declared.Tag.Get("toml"), ",")
+		selector, wanted, _ := strings.Cut(declared.Tag.Get("when"), "=")
+		if name != "" && name != "-" {
+			list = append(list, &declaration{
+				index: declared.Index[0], name: name, tag: declared.Tag, omitZero: option == "omitzero",
+				required: declared.Tag.Get("required") != "", selector: selector, wanted: strings.Fields(wanted),
+			})
+		}
+	}
+	declarations.Store(t, list)
+	return list
 }
 
 // fieldsOf lists the keys of a struct in order of declaration.
 func fieldsOf(table reflect.Value) []field {
 	fields := make([]field, 0, table.NumField())
-	for declared, value := range table.Fields() {
-		switch name, _, _ := strings.Cut(declared.Tag.Get("toml"), ","); name {
-		case "", "-":
-		case "*":
-			tables := value.Interface().(map[string]any)
-			for _, name := range slices.Sorted(maps.Keys(tables)) {
-				fields = append(fields, field{name: name, value: reflect.ValueOf(tables[name]).Elem()})
-			}
-		default:
-			fields = append(fields, field{name, value, declared.Tag})
+	for _, declared := range declarationsOf(table.Type()) {
+		value := table.Field(declared.index)
+		if declared.name != "*" {
+			fields = append(fields, field{declared, value})
+			continue
+		}
+		tables := value.Interface().(map[string]any)
+		for _, name := range slices.Sorted(maps.Keys(tables)) {
+			fields = append(fields, field{&declaration{name: name}, reflect.ValueOf(tables[name]).Elem()})
 		}
 	}
 	return fields
@@ -55,16 +87,18 @@ type condition struct {
 
 // unmet returns the condition that keeps a key from applying, if there is one.
 func (f field) unmet(siblings []field) (condition, bool) {
-	key, wanted, conditional := strings.Cut(f.tag.Get("when"), "=")
-	if !conditional {
+	if f.selector == "" {
 		return condition{}, false
 	}
-	selector, _ := find(siblings, key)
-	c := condition{key, selector.value.String(), strings.Fields(wanted)}
+	selector, _ := find(siblings, f.selector)
+	c := condition{f.selector, selector.value.String(), f.wanted}
 	return c, !slices.Contains(c.wanted, c.value)
 }
 
-func isCustom(t reflect.Type) bool { return reflect.PointerTo(t).Implements(unmarshalerType) }
+func isCustom(t reflect.Type) bool {
+	isBuiltIn := t.PkgPath() == "" && t.Kind() != reflect.Struct || t == durationType
+	return !isBuiltIn && reflect.PointerTo(t).Implements(unmarshalerType)
+}
 
 func isTable(t reflect.Type) bool { return t.Kind() == reflect.Struct && !isCustom(t) }
 

@@ -35,7 +35,8 @@ func (d *Document) Set(path, arg string) {
 		s.fail("must be KEY=VALUE, such as radio.range=300")
 		return
 	}
-	if _, problem := parseValue(s.text); problem != nil {
+	var problem *Problem
+	if s.value, problem = parseValue(s.text); problem != nil {
 		s.fail("%s", problem.Message)
 		return
 	}
@@ -59,6 +60,9 @@ func (d *Document) overrideOf(path string) (last override, found bool) {
 }
 
 func parseValue(text string) (any, *Problem) {
+	if whole, err := strconv.ParseInt(text, 10, 64); err == nil && strconv.FormatInt(whole, 10) == text {
+		return whole, nil // spares a sweep the TOML library for each seed
+	}
 	table, problem := parseTOML("value = " + text)
 	switch {
 	case problem == nil && len(table) == 1:
@@ -72,6 +76,7 @@ func parseValue(text string) (any, *Problem) {
 type setter struct {
 	d            *Document
 	source, text string
+	value        any
 	order        int
 }
 
@@ -83,8 +88,7 @@ func (s *setter) fail(format string, args ...any) {
 func (s *setter) set(old any, path string, steps []string) any {
 	if len(steps) == 0 {
 		s.d.overrides[path] = override{source: s.source, leaf: path, order: s.order}
-		value, _ := parseValue(s.text) // anew each time, so that no two tables share an array
-		return value
+		return clone(s.value) // so that no two tables share an array
 	}
 	index, err := strconv.Atoi(steps[0])
 	isIndex := err == nil

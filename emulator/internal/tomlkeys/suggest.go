@@ -15,7 +15,7 @@ func (d decoder) unknownKey(table, name string, fields []field) {
 	for _, f := range fields {
 		names = append(names, f.name)
 	}
-	for _, key := range d.known {
+	for _, key := range d.known() {
 		if key == name {
 			d.Errorf(path, "unknown key; %s belongs at the top of the file, before any [table]", name)
 			return
