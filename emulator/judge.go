@@ -13,7 +13,7 @@ import (
 func (r *Result) judge(j job.Job, outcome job.Outcome, scenarioWarnings []string) {
 	faults := slices.Concat(outcome.Faults, r.Timing.tooLate(j))
 	r.Valid = len(faults) == 0
-	r.Warnings = append(append([]string{}, faults...), scenarioWarnings...)
+	r.Warnings = append([]string{}, slices.Concat(faults, scenarioWarnings, appWarnings(j.Apps, outcome.Apps), outcome.Notes)...)
 	for _, check := range []struct {
 		count int
 		what  string

@@ -16,8 +16,8 @@ import (
 	"meshemu/emulator/internal/virtual"
 )
 
-// ServeIfNode returns at once unless Run started this process to be a node. Then it is that node,
-// and exits.
+// ServeIfNode returns at once unless Run started this process to be a node, or to keep a node's
+// programs. Then it does that, and exits.
 func ServeIfNode() { live.ServeIfNode() }
 
 // engine is a mode that is ready to run.

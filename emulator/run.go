@@ -3,11 +3,13 @@ package emulator
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"meshemu/emulator/internal/job"
+	"meshemu/emulator/internal/live/program"
 )
 
 const maxSlowdown = 1000
@@ -47,29 +49,40 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 	if slowdown != 1 && engine.mode != "tap" {
 		fmt.Fprintf(log, "Mode %s runs in virtual time, so --slowdown has no effect.\n", engine.mode)
 	}
+	s, apps, err := findApps(s, options)
+	if err != nil {
+		return nil, err
+	}
 	dir, err := claimFolder(s, options)
 	if err != nil {
 		return nil, err
 	}
-	j := job.Job{Scenario: s.spec, Slowdown: slowdown}
-	if options.Pcap {
+	if options.Force {
+		dir.removeAppFiles()
+	}
+	j := job.Job{Scenario: s.spec, Slowdown: slowdown, Dir: string(dir), Apps: apps}
+	if err = dir.makeAppLogs(apps); err == nil && options.Pcap {
 		j.PcapDir, err = dir.makePcapDir()
 	}
 	var result *Result
+	var ends []*program.End
 	if err == nil {
-		result, err = engine.do(ctx, j, log)
+		result, ends, err = engine.do(ctx, j, log)
 	}
 	if err != nil {
+		if len(apps) > 0 {
+			dir.removeAppFiles()
+		}
 		dir.release()
 		return nil, err
 	}
 	result.Dir = string(dir)
-	return result, dir.writeResult(result)
+	return result, errors.Join(dir.writeResult(result), dir.reportApps(apps, ends, log))
 }
 
 // do completes a job with its ledger and progress display, and runs it.
-func (e engine) do(ctx context.Context, j job.Job, log io.Writer) (*Result, error) {
-	warnings := j.Scenario.Warnings()
+func (e engine) do(ctx context.Context, j job.Job, log io.Writer) (*Result, []*program.End, error) {
+	warnings := append(j.Scenario.Warnings(), clockWarnings(j)...)
 	for _, warning := range warnings {
 		fmt.Fprintln(log, "Warning:", warning)
 	}
@@ -81,7 +94,7 @@ func (e engine) do(ctx context.Context, j job.Job, log io.Writer) (*Result, erro
 	outcome, err := e.run(ctx, j)
 	display.finish()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if ctx.Err() != nil && outcome.Reached < j.Scenario.Duration {
 		outcome.Faults = append(outcome.Faults, fmt.Sprintf("interrupted after %.1f s of %g s",
@@ -89,5 +102,5 @@ func (e engine) do(ctx context.Context, j job.Job, log io.Writer) (*Result, erro
 	}
 	result := newResult(e, j, outcome, time.Since(began))
 	result.judge(j, outcome, warnings)
-	return result, nil
+	return result, outcome.Apps, nil
 }

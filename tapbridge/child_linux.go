@@ -1,8 +1,10 @@
 package tapbridge
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"os/exec"
@@ -17,16 +19,11 @@ const parentFd = 3
 // Spawn starts cmd in a network namespace of its own and returns a socket to it, which the child
 // gets from Parent. The child is killed if this process dies, and does not see its Ctrl-C.
 func Spawn(cmd *exec.Cmd) (*net.UnixConn, error) {
-	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
-	if err != nil {
-		return nil, fmt.Errorf("making a socket for a node: %w", err)
-	}
-	theirs := os.NewFile(uintptr(fds[1]), "parent")
-	defer theirs.Close() //nolint:errcheck // the child has its own copy
-	conn, err := unixConn(fds[0])
+	conn, theirs, err := SocketPair()
 	if err != nil {
 		return nil, err
 	}
+	defer theirs.Close() //nolint:errcheck // the child has its own copy
 	cmd.ExtraFiles = []*os.File{theirs}
 	cmd.SysProcAttr = isolation()
 	if err := cmd.Start(); err != nil {
@@ -36,11 +33,24 @@ func Spawn(cmd *exec.Cmd) (*net.UnixConn, error) {
 	return conn, nil
 }
 
-// Parent returns a child's end of the socket that Spawn made.
-func Parent() (*net.UnixConn, error) { return unixConn(parentFd) }
+// SocketPair returns the two ends of a socket, the second to be given to another process.
+func SocketPair() (*net.UnixConn, *os.File, error) {
+	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return nil, nil, fmt.Errorf("making a socket for a node: %w", err)
+	}
+	conn, err := unixConn(os.NewFile(uintptr(fds[0]), "socket"))
+	if err != nil {
+		return nil, nil, errors.Join(err, unix.Close(fds[1]))
+	}
+	return conn, os.NewFile(uintptr(fds[1]), "socket"), nil
+}
 
-func unixConn(fd int) (*net.UnixConn, error) {
-	file := os.NewFile(uintptr(fd), "socket")
+// Parent returns a child's end of the socket that Spawn made.
+func Parent() (*net.UnixConn, error) { return unixConn(os.NewFile(parentFd, "socket")) }
+
+// unixConn closes the file.
+func unixConn(file *os.File) (*net.UnixConn, error) {
 	defer file.Close() //nolint:errcheck // FileConn makes its own copy
 	conn, err := net.FileConn(file)
 	if err != nil {
@@ -86,12 +96,21 @@ func SendFile(conn *net.UnixConn, file *os.File) error {
 	return err
 }
 
-// ReceiveFile takes the file that SendFile passed.
-func ReceiveFile(conn *net.UnixConn) (*os.File, error) {
-	control := make([]byte, unix.CmsgSpace(4))
-	_, n, _, _, err := conn.ReadMsgUnix(make([]byte, 1), control)
+// ReceiveSocket is ReceiveFile for a socket.
+func ReceiveSocket(conn *net.UnixConn) (*net.UnixConn, error) {
+	file, err := ReceiveFile(conn)
 	if err != nil {
 		return nil, err
+	}
+	return unixConn(file)
+}
+
+// ReceiveFile takes the file that SendFile passed. It returns io.EOF if the other end has closed.
+func ReceiveFile(conn *net.UnixConn) (*os.File, error) {
+	control := make([]byte, unix.CmsgSpace(4))
+	got, n, _, _, err := conn.ReadMsgUnix(make([]byte, 1), control)
+	if err != nil || got == 0 {
+		return nil, cmp.Or(err, io.EOF)
 	}
 	messages, err := unix.ParseSocketControlMessage(control[:n])
 	if err != nil || len(messages) != 1 {

@@ -29,37 +29,40 @@ func CheckDevice() error {
 // CreateTAP makes a TAP device in this process's namespace and brings it up. The kernel has no
 // address on it and stays silent. The device lasts as long as the returned file or a copy is open.
 func CreateTAP(name string, mac net.HardwareAddr, mtu int) (*os.File, error) {
-	device, err := water.New(water.Config{
-		DeviceType:             water.TAP,
-		PlatformSpecificParams: water.PlatformSpecificParams{Name: name},
-	})
+	file, err := create(name, water.TAP)
 	if err != nil {
-		return nil, fmt.Errorf("making the TAP device %s (root's powers or a user namespace that "+
-			"grants them are needed; try sudo): %w", name, err)
+		return nil, fmt.Errorf("making the TAP device %s, which needs root's powers or a user namespace that grants them "+
+			"(try sudo, or on Ubuntu `sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0`): %w", name, err)
 	}
-	file, ok := device.ReadWriteCloser.(*os.File)
-	if !ok {
-		return nil, errors.Join(errors.New("the TAP device has no descriptor"), device.Close())
+	link, err := netlink.LinkByName(name)
+	if err == nil {
+		err = errors.Join(silence(link), netlink.LinkSetHardwareAddr(link, mac), netlink.LinkSetMTU(link, mtu), netlink.LinkSetUp(link))
 	}
-	if err := configure(name, mac, mtu); err != nil {
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("setting up %s: %w", name, err), file.Close())
 	}
 	return file, nil
 }
 
-func configure(name string, mac net.HardwareAddr, mtu int) error {
-	link, err := netlink.LinkByName(name)
+func create(name string, kind water.DeviceType) (*os.File, error) {
+	device, err := water.New(water.Config{DeviceType: kind, PlatformSpecificParams: water.PlatformSpecificParams{Name: name}})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	// With IPv6 the kernel would chatter on the air. Where /proc/sys is read-only, denying it a
-	// link-local address does as well; a kernel without IPv6 has no such file.
-	err = os.WriteFile("/proc/sys/net/ipv6/conf/"+name+"/disable_ipv6", []byte("1"), 0)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		const noAddress = 1 // IN6_ADDR_GEN_MODE_NONE
-		if err := netlink.LinkSetIP6AddrGenMode(link, noAddress); err != nil {
-			return err
-		}
+	file, ok := device.ReadWriteCloser.(*os.File)
+	if !ok {
+		return nil, errors.Join(errors.New("the device has no descriptor"), device.Close())
 	}
-	return errors.Join(netlink.LinkSetHardwareAddr(link, mac), netlink.LinkSetMTU(link, mtu), netlink.LinkSetUp(link))
+	return file, nil
+}
+
+// silence turns IPv6 off, with which the kernel would chatter on the air. Where /proc/sys is
+// read-only, denying it a link-local address does as well; a kernel without IPv6 has no such file.
+func silence(link netlink.Link) error {
+	err := os.WriteFile("/proc/sys/net/ipv6/conf/"+link.Attrs().Name+"/disable_ipv6", []byte("1"), 0)
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	const noAddress = 1 // IN6_ADDR_GEN_MODE_NONE
+	return netlink.LinkSetIP6AddrGenMode(link, noAddress)
 }

@@ -38,6 +38,8 @@ const (
 	busyPeriod = 500 * time.Millisecond
 )
 
+const largestFrame = 1 << 16
+
 // Attach opens a port on the named interface.
 func Attach(name string) (*Port, error) {
 	link, err := net.InterfaceByName(name)
@@ -46,13 +48,15 @@ func Attach(name string) (*Port, error) {
 	}
 	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, 0)
 	if err != nil {
-		return nil, fmt.Errorf("opening a packet socket, which needs CAP_NET_RAW: %w", err)
+		return nil, fmt.Errorf("opening a packet socket, which needs root or CAP_NET_RAW: %w", err)
 	}
 	// Only root may go past the system's limit; anyone else gets that limit.
 	const backlog = 4 << 20
 	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, backlog) != nil {
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, backlog)
 	}
+	// What Linux itself sends on the interface was not heard. Before 4.20 it has no such option.
+	_ = unix.SetsockoptInt(fd, unix.SOL_PACKET, unix.PACKET_IGNORE_OUTGOING, 1)
 	everything := binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, unix.ETH_P_ALL))
 	if err := errors.Join(
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1),
@@ -60,13 +64,13 @@ func Attach(name string) (*Port, error) {
 	); err != nil {
 		return nil, errors.Join(fmt.Errorf("attaching to %s: %w", name, err), unix.Close(fd))
 	}
-	const largestFrame = 1 << 16
 	return &Port{fd: fd, frame: make([]byte, largestFrame)}, nil
 }
 
-// Wait sleeps until the port or another descriptor is readable, or the time is up, or a signal comes.
-func (p *Port) Wait(other int, limit time.Duration) (port, otherReady bool, err error) {
-	fds := [2]unix.PollFd{{Fd: int32(p.fd), Events: unix.POLLIN}, {Fd: int32(other), Events: unix.POLLIN}}
+// Wait sleeps until the port or one of two other descriptors is readable, or the time is up, or a
+// signal comes. A descriptor of -1 is never readable.
+func (p *Port) Wait(a, b int, limit time.Duration) (port, aReady, bReady bool, err error) {
+	fds := [...]unix.PollFd{{Fd: int32(p.fd), Events: unix.POLLIN}, {Fd: int32(a), Events: unix.POLLIN}, {Fd: int32(b), Events: unix.POLLIN}}
 	timeout := unix.NsecToTimespec(int64(max(limit, 0)))
 	var errno unix.Errno
 	if p.busy() {
@@ -76,9 +80,9 @@ func (p *Port) Wait(other int, limit time.Duration) (port, otherReady bool, err 
 		errors.As(err, &errno)
 	}
 	if errno != 0 && errno != unix.EINTR {
-		return false, false, fmt.Errorf("waiting for the TAP device: %w", errno)
+		return false, false, false, fmt.Errorf("waiting for the TAP device: %w", errno)
 	}
-	return fds[0].Revents != 0, fds[1].Revents != 0, nil
+	return fds[0].Revents != 0, fds[1].Revents != 0, fds[2].Revents != 0, nil
 }
 
 // busy counts a wait, and reports whether waits are frequent.
@@ -116,11 +120,15 @@ func (p *Port) Read() (frame []byte, waited time.Duration, err error) {
 
 // Write sends a frame.
 func (p *Port) Write(frame []byte) error {
-	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(p.fd), uintptr(unsafe.Pointer(unsafe.SliceData(frame))), uintptr(len(frame)))
-	if errno != 0 {
+	if errno := rawWrite(p.fd, frame); errno != 0 {
 		return fmt.Errorf("writing to the TAP device: %w", errno)
 	}
 	return nil
+}
+
+func rawWrite(fd int, b []byte) unix.Errno {
+	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(fd), uintptr(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b)))
+	return errno
 }
 
 // Lost returns how many frames the kernel has dropped for lack of room since the last call.

@@ -7,6 +7,7 @@ import (
 	"meshemu/channel"
 	"meshemu/emulator/internal/histogram"
 	"meshemu/emulator/internal/ledger"
+	"meshemu/emulator/internal/live/program"
 	"meshemu/emulator/internal/node"
 	"meshemu/emulator/internal/scenario"
 )
@@ -16,6 +17,9 @@ type Job struct {
 	Scenario *scenario.Scenario
 	// Channel is the scenario's, worked out once.
 	Channel channel.Config
+	// Dir is the run's folder.
+	Dir  string
+	Apps []App
 	// PcapDir is an existing folder for the captures, or empty for none.
 	PcapDir string
 	// Slowdown is how many seconds one second of the run takes, in real time.
@@ -25,12 +29,25 @@ type Job struct {
 	Progress func(reached time.Duration)
 }
 
+// App is a real program, found and ready to run.
+type App struct {
+	Node    int
+	Start   time.Duration
+	Command program.Command
+	// Log is an existing file for its output.
+	Log string
+}
+
 // Outcome is what a run leaves besides the ledger.
 type Outcome struct {
 	Reached time.Duration
 	Nodes   []node.Stats
 	// Faults says what spoiled the run, if anything did.
 	Faults []string
+	// Notes are warnings that leave the run valid.
+	Notes []string
+	// Apps has the end of each app, or nil if the run ended before its start.
+	Apps []*program.End
 	// Live is nil in virtual time.
 	Live *Live
 }

@@ -7,12 +7,16 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/exec"
 	"runtime/debug"
 	"strconv"
 
 	"golang.org/x/sys/unix"
 
 	"meshemu/emulator/internal/capture"
+	"meshemu/emulator/internal/live/program"
+	"meshemu/emulator/internal/node"
+	"meshemu/emulator/internal/scenario"
 	"meshemu/protocols/wire"
 	"meshemu/tapbridge"
 )
@@ -20,11 +24,17 @@ import (
 const (
 	// nodeName is argv[0] of a node process. Its one argument is the node's number.
 	nodeName = "meshemu-node"
-	tapName  = "mesh0"
+	tapName  = "radio0"
+	// deviceName is what programs see, and hostMTU the longest packet that they can send whole. The
+	// rest of wire.MTU is for the protocols' headers.
+	deviceName = "mesh0"
+	hostMTU    = 1500
 )
 
-// ServeIfNode returns at once unless this process was started as a node. Then it is that node, and exits.
+// ServeIfNode returns at once unless this process was started as a node, or as the keeper of a
+// node's programs. Then it is that, and exits.
 func ServeIfNode() {
+	program.ServeIfKeeper()
 	if len(os.Args) != 2 || os.Args[0] != nodeName {
 		return
 	}
@@ -52,35 +62,93 @@ func serve(number string) error {
 		return err
 	}
 
-	orders, reports := gob.NewDecoder(parent), gob.NewEncoder(parent)
+	c := &child{parent: parent, orders: gob.NewDecoder(unbuffered{parent}), reports: gob.NewEncoder(parent)}
+	if err := c.prepare(port); err != nil {
+		return err
+	}
+	return c.run()
+}
+
+// child is a node process's side of a run.
+type child struct {
+	parent  *net.UnixConn
+	orders  *gob.Decoder
+	reports *gob.Encoder
+	loop    *loop
+	keeper  *exec.Cmd
+}
+
+// unbuffered keeps gob from reading past its message, into one that carries a file.
+type unbuffered struct{ io.Reader }
+
+func (u unbuffered) ReadByte() (byte, error) {
+	var b [1]byte
+	_, err := io.ReadFull(u, b[:])
+	return b[0], err
+}
+
+func (c *child) prepare(port *tapbridge.Port) error {
 	var s setup
-	if err := orders.Decode(&s); err != nil {
+	if err := c.orders.Decode(&s); err != nil {
 		return err
 	}
 	plan, err := s.plan()
 	if err != nil {
 		return err
 	}
-	file, err := capture.Node(s.PcapDir, int(self))
+	file, err := capture.Node(s.PcapDir, int(plan.Config.Self))
 	if err != nil {
 		return err
 	}
-	l, err := newLoop(plan, port, file, reports.Encode)
+	if c.loop, err = newLoop(plan, port, file, func(news *report) error { return c.reports.Encode(news) }); err != nil {
+		return err
+	}
+	if c.loop.stack, err = newStack(plan); err != nil {
+		return err
+	}
+	c.loop.node.Connect(c.loop.stack.Write)
+	if s.Keeper {
+		if err := c.startKeeper(); err != nil {
+			return err
+		}
+	}
+	if err := c.reports.Encode(report{}); err != nil {
+		return err
+	}
+	return c.orders.Decode(&c.loop.start)
+}
+
+func newStack(plan node.Plan) (*tapbridge.Stack, error) {
+	const subnetBits = 16
+	self := plan.Config.Self
+	config := tapbridge.StackConfig{Name: deviceName, MTU: hostMTU,
+		Address: net.IPNet{IP: net.ParseIP(self.Addr().String()), Mask: net.CIDRMask(subnetBits, 32)}}
+	if mac := self.MAC(); plan.Protocol == scenario.Kernel {
+		config.MAC = mac[:]
+	}
+	return tapbridge.NewStack(config)
+}
+
+func (c *child) startKeeper() error {
+	socket, err := tapbridge.ReceiveFile(c.parent)
 	if err != nil {
 		return err
 	}
-	if err := reports.Encode(report{}); err != nil {
-		return err
-	}
-	if err := orders.Decode(&l.start); err != nil {
-		return err
-	}
-	raw, err := parent.SyscallConn()
+	defer socket.Close() //nolint:errcheck // the keeper has its own copy
+	c.keeper, err = program.StartKeeper(c.loop.stack, socket)
+	return err
+}
+
+func (c *child) run() error {
+	raw, err := c.parent.SyscallConn()
 	if err != nil {
 		return err
 	}
 	var runErr error
-	err = raw.Control(func(fd uintptr) { runErr = l.run(int(fd)) })
+	err = raw.Control(func(fd uintptr) { runErr = c.loop.run(int(fd), c.startKeeper) })
+	if err == nil && runErr == nil && c.keeper != nil {
+		_ = c.keeper.Wait() // the parent hears how each program ends
+	}
 	return errors.Join(err, runErr)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"meshemu/channel/ns3"
 	"meshemu/emulator/internal/job"
+	"meshemu/emulator/internal/live/program"
 )
 
 // Check says why this machine cannot give a node a TAP device.
@@ -19,6 +20,17 @@ func Check(context.Context) error {
 func Run(ctx context.Context, _ ns3.Bridge, _ job.Job) (job.Outcome, error) {
 	return job.Outcome{}, Check(ctx)
 }
+
+// Exec fails as Check does.
+func Exec(string, int, program.Command) (program.End, error) {
+	return program.End{}, Check(context.Background())
+}
+
+// CheckTAP fails as Check does.
+func CheckTAP(string) error { return Check(context.Background()) }
+
+// Run fails as Check does.
+func (Lone) Run(ctx context.Context) (LoneOutcome, error) { return LoneOutcome{}, Check(ctx) }
 
 // ServeIfNode does nothing, since no process is a node here.
 func ServeIfNode() {}

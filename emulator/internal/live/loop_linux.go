@@ -3,6 +3,8 @@ package live
 import (
 	"bytes"
 	"cmp"
+	"errors"
+	"io"
 	"time"
 
 	"meshemu/emulator/internal/capture"
@@ -21,17 +23,20 @@ type loop struct {
 	agenda   node.Agenda
 	node     *node.Node
 	port     *tapbridge.Port
+	stack    *tapbridge.Stack // nil in a lone node
 	statuses statuses
 	file     *capture.File
 	err      error // the first from the port
 
-	send       func(any) error
+	send       func(*report) error
 	news       report
+	fromLinux  bool          // something has come from the stack since the last report
+	sawLinux   bool          // or ever
 	nextReport time.Duration // on the monotonic clock
 	stagger    time.Duration // keeps the nodes from all reporting at once
 }
 
-func newLoop(plan node.Plan, port *tapbridge.Port, file *capture.File, send func(any) error) (*loop, error) {
+func newLoop(plan node.Plan, port *tapbridge.Port, file *capture.File, send func(*report) error) (*loop, error) {
 	l := &loop{port: port, file: file, send: send}
 	const stride = 37 * time.Millisecond
 	l.stagger = time.Duration(plan.Config.Self) * stride % reportEvery
@@ -59,15 +64,26 @@ func (l *loop) scale(wall time.Duration) time.Duration {
 	return time.Duration(float64(wall) / l.start.Slowdown)
 }
 
-// run goes on until the parent's socket becomes readable. The parent stops ns-3 first, so that
-// every frame that a radio has acknowledged is then at its node.
-func (l *loop) run(parent int) error {
+// run calls obey whenever the parent's socket is readable, and goes on until that returns io.EOF.
+// The parent stops ns-3 first, so that every frame that a radio has acknowledged is then at its node.
+func (l *loop) run(parent int, obey func() error) error {
 	l.nextReport = l.start.Epoch + l.stagger
-	for heard, stop := false, false; l.err == nil && !stop; {
-		heard, stop, l.err = l.port.Wait(parent, l.idle())
+	for stop := false; l.err == nil && !stop; {
+		var heard, ordered, sent bool
+		heard, ordered, sent, l.err = l.port.Wait(parent, l.stackFd(), l.idle())
 		l.catchUp()
 		if heard {
 			l.readFrame()
+		}
+		if sent {
+			l.readStack()
+		}
+		if ordered {
+			if err := obey(); errors.Is(err, io.EOF) {
+				stop = true
+			} else if err != nil {
+				return err
+			}
 		}
 		if wall := tapbridge.Monotonic(); wall >= l.nextReport && l.hasNews() {
 			l.err = cmp.Or(l.err, l.report())
@@ -78,9 +94,29 @@ func (l *loop) run(parent int) error {
 		more = l.readFrame()
 	}
 	l.node.Finish(l.now())
+	if l.sawLinux {
+		if lost := l.stack.Lost(); lost > 0 {
+			l.node.DropFromLinux("device_full", lost)
+		}
+	}
 	lost, err := l.port.Lost()
 	l.news.Last, l.news.LostFrames, l.news.PeakBytes = true, lost, job.PeakBytes()
 	return cmp.Or(l.err, err, l.report())
+}
+
+// stackFd leaves what Linux sends before time 0 in the device.
+func (l *loop) stackFd() int {
+	if l.stack == nil || l.agenda.Next() == 0 {
+		return -1
+	}
+	return l.stack.Fd()
+}
+
+func (l *loop) readStack() {
+	if b := l.stack.Read(); b != nil {
+		l.fromLinux, l.sawLinux = true, true
+		l.node.FromLinux(b)
+	}
 }
 
 // idle returns how long, by the wall clock, there is nothing to do for.
@@ -122,14 +158,14 @@ func (l *loop) readFrame() bool {
 }
 
 // hasNews rests on every timer and frame leaving a sample of lag.
-func (l *loop) hasNews() bool { return l.news.Lag.N > 0 }
+func (l *loop) hasNews() bool { return l.news.Lag.N > 0 || l.fromLinux }
 
 func (l *loop) report() error {
 	if err := l.file.Flush(); err != nil {
 		return err
 	}
 	l.news.Stats = l.node.Stats
-	err := l.send(l.news)
-	l.news = report{Entries: l.news.Entries[:0]}
+	err := l.send(&l.news)
+	l.news, l.fromLinux = report{Entries: l.news.Entries[:0]}, false
 	return err
 }

@@ -11,14 +11,16 @@ import (
 	"meshemu/protocols"
 )
 
-// The parent sends a node a setup, which an empty report answers, and then a start. It stops the
-// node by closing its half of the socket. All are gob-encoded.
+// The parent sends a node a setup, which an empty report answers, and then a start. All are
+// gob-encoded. To have the node start its keeper, it passes the keeper's socket: right after a setup
+// that says so, or any time after the start. It stops the node by closing its half of the socket.
 
 type setup struct {
 	Plan node.Plan
 	// Options replaces Plan.Config.Options. It is JSON, since gob cannot tell zero from absent.
 	Options []byte
 	PcapDir string
+	Keeper  bool
 }
 
 type start struct {
@@ -40,7 +42,7 @@ type report struct {
 func newSetup(plan node.Plan, pcapDir string) (setup, error) {
 	options, err := json.Marshal(plan.Config.Options)
 	plan.Config.Options = nil
-	return setup{plan, options, pcapDir}, err
+	return setup{Plan: plan, Options: options, PcapDir: pcapDir}, err
 }
 
 func (s setup) plan() (node.Plan, error) {

@@ -26,6 +26,10 @@ type process struct {
 	tap    *os.File
 	words  head
 	exited chan struct{}
+
+	keeperMu  sync.Mutex
+	keeper    *net.UnixConn // nil until a program needs one
+	dismissed bool
 }
 
 // spawn starts a node and takes its TAP device.
@@ -64,6 +68,11 @@ func (p *process) prepare(ctx context.Context, s setup) error {
 		if err := p.orders.Encode(s); err != nil {
 			return err
 		}
+		if s.Keeper {
+			if err := p.enter(nil); err != nil {
+				return err
+			}
+		}
 		return p.reports.Decode(&report{})
 	})
 }
@@ -101,6 +110,7 @@ func (p *process) kill() { _ = p.cmd.Process.Kill() }
 
 // close ends the node and lets go of its device, and with that of its namespace.
 func (p *process) close() {
+	p.dismissKeeper()
 	p.kill()
 	<-p.exited
 	_ = p.conn.Close()

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 
@@ -44,6 +45,8 @@ func Run(ctx context.Context, bridge ns3.Bridge, j job.Job) (job.Outcome, error)
 	r := &run{job: j, nodes: make([]*process, count)}
 	r.outcome = job.Outcome{Nodes: make([]node.Stats, count), Live: &job.Live{}}
 	defer closeAll(r.nodes)
+	programs := newPrograms(j, r.nodes)
+	defer programs.closeDoor()
 	if err := r.startNodes(ctx); err != nil {
 		return job.Outcome{}, err
 	}
@@ -51,7 +54,8 @@ func Run(ctx context.Context, bridge ns3.Bridge, j job.Job) (job.Outcome, error)
 		return job.Outcome{}, err
 	}
 	defer r.bridge.Close() //nolint:errcheck // it has given all that it had
-	if err := r.startClocks(); err != nil {
+	clock := start{tapbridge.Monotonic() + lead, j.Slowdown, j.Scenario.Duration}
+	if err := r.startClocks(clock); err != nil {
 		return job.Outcome{}, err
 	}
 
@@ -61,12 +65,15 @@ func Run(ctx context.Context, bridge ns3.Bridge, j job.Job) (job.Outcome, error)
 	for _, p := range r.nodes {
 		listeners.Go(func() { r.fault(r.followNode(p)) })
 	}
+	programs.start(ctx, clock)
 	r.fault(r.followBridge(ctx))
+	r.abort()
 	for _, p := range r.nodes {
 		_ = p.conn.CloseWrite() // followNode tells of a node that is dead already
 		defer time.AfterFunc(stopPatience, p.kill).Stop()
 	}
 	listeners.Wait()
+	programs.stop(&r.outcome)
 	return r.outcome, nil
 }
 
@@ -82,6 +89,8 @@ func (r *run) startNodes(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
+			// A keeper that starts now costs the run no lag.
+			s.Keeper = slices.ContainsFunc(r.job.Apps, func(app job.App) bool { return app.Node == n })
 			if r.nodes[n], err = spawn(ctx, n); err != nil {
 				return err
 			}
@@ -105,8 +114,7 @@ func (r *run) startBridge(ctx context.Context, bridge ns3.Bridge) (err error) {
 	return err
 }
 
-func (r *run) startClocks() error {
-	s := start{tapbridge.Monotonic() + lead, r.job.Slowdown, r.job.Scenario.Duration}
+func (r *run) startClocks(s start) error {
 	for _, e := range r.job.Scenario.Events {
 		r.bridge.Power(e.At, e.Node, e.Action == "up")
 	}

@@ -27,25 +27,50 @@ const statusPatience = 5 * time.Second
 type statuses struct {
 	self    wire.MAC
 	done    func(protocols.Status)
-	waiting []uint32      // hashes, oldest first
-	since   time.Duration // when the oldest became the oldest
+	waiting []awaited     // oldest first
+	until   time.Duration // when the oldest is given up on
+	// pacer, if set, replaces statusPatience with its estimate, until the first status comes.
+	pacer *pacer
+}
+
+type awaited struct {
+	hash    uint32
+	airtime time.Duration // if there is a pacer
 }
 
 func (s *statuses) expect(frame []byte, now time.Duration) {
-	if len(s.waiting) == 0 {
-		s.since = now
-	}
 	hash := fnv.New32a()
 	hash.Write(frame)
-	s.waiting = append(s.waiting, hash.Sum32())
+	entry := awaited{hash: hash.Sum32()}
+	if s.pacer != nil {
+		entry.airtime = s.pacer.airtime(frame)
+	}
+	if s.waiting = append(s.waiting, entry); len(s.waiting) == 1 {
+		s.beginWait(now)
+	}
+}
+
+// beginWait starts the time of the oldest frame.
+func (s *statuses) beginWait(now time.Duration) {
+	if s.until = now + statusPatience; s.pacer != nil && len(s.waiting) > 0 {
+		s.until = now + s.pacer.turn(s.waiting[0].airtime, now)
+	}
 }
 
 // take reports whether a frame is a status, and if so acts on it.
 func (s *statuses) take(frame wire.Ethernet, now time.Duration) bool {
 	if len(frame) != statusLen || frame.Type() != typeStatus || frame.Src() != s.self {
+		if s.pacer != nil && len(frame) >= wire.EthernetLen {
+			s.pacer.hear(frame, now)
+		}
 		return false
 	}
-	skipped := slices.Index(s.waiting, binary.BigEndian.Uint32(frame.Payload()))
+	if s.pacer != nil {
+		s.pacer = nil
+		s.beginWait(now)
+	}
+	hash := binary.BigEndian.Uint32(frame.Payload())
+	skipped := slices.IndexFunc(s.waiting, func(a awaited) bool { return a.hash == hash })
 	if skipped < 0 {
 		return true // of a frame that we have given up on
 	}
@@ -64,7 +89,7 @@ func (s *statuses) deadline() time.Duration {
 	if len(s.waiting) == 0 {
 		return node.Never
 	}
-	return s.since + statusPatience
+	return s.until
 }
 
 func (s *statuses) expire(now time.Duration) {
@@ -74,6 +99,7 @@ func (s *statuses) expire(now time.Duration) {
 }
 
 func (s *statuses) finish(status protocols.Status, now time.Duration) {
-	s.waiting, s.since = slices.Delete(s.waiting, 0, 1), now
+	s.waiting = slices.Delete(s.waiting, 0, 1)
+	s.beginWait(now)
 	s.done(status)
 }

@@ -93,7 +93,7 @@ func (n *Node) sink(packet wire.IPv4) {
 		return
 	}
 	if packet.Port() != wire.FlowPort {
-		n.Stats.Counters["host.foreign_packets"]++
+		n.deliverForeign(packet)
 		return
 	}
 	id := packet.ID()

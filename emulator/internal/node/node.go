@@ -41,7 +41,8 @@ type Node struct {
 	spec     protocols.Spec
 	agenda   *Agenda
 	radio    Radio
-	record   func(ledger.Entry)
+	book     func(ledger.Entry)
+	toLinux  func([]byte) bool // nil unless connected
 	capture  *capture.File
 	rng      *rand.Rand
 	sources  []*source
@@ -64,7 +65,7 @@ func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file
 	}
 	n := &Node{
 		Stats: Stats{Counters: map[string]int{}, ByFlow: map[int]*Transmissions{}, History: History{duration: plan.Duration}},
-		plan:  plan, spec: spec, agenda: agenda, radio: radio, record: record, capture: file,
+		plan:  plan, spec: spec, agenda: agenda, radio: radio, book: record, capture: file,
 		rng: stream.New(plan.Seed, "protocol", int(plan.Config.Self)), justSelf: []wire.Node{plan.Config.Self},
 	}
 	agenda.set(0, nil, n.up)

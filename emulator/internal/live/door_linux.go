@@ -1,0 +1,161 @@
+package live
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"meshemu/emulator/internal/live/program"
+)
+
+// The door is a socket in a run's folder, by which `meshemu exec` comes in. The run greets a caller
+// of its own user, who answers with a node's number in 32 bits. The rest is between the caller and
+// that node's keeper.
+const (
+	doorName   = "exec.sock"
+	doorFormat = 1
+)
+
+type greeting struct{ Format, Nodes uint32 }
+
+type door struct {
+	folder   *os.File
+	listener *net.UnixListener
+}
+
+// doorAddress goes by way of the open folder, since a socket's path is limited to 107 bytes.
+func doorAddress(folder *os.File) *net.UnixAddr {
+	return &net.UnixAddr{Net: "unix", Name: fmt.Sprintf("/proc/self/fd/%d/%s", folder.Fd(), doorName)}
+}
+
+// openDoor makes callers wait until serve is called.
+func openDoor(dir string) (*door, error) {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	address := doorAddress(folder)
+	if info, err := os.Lstat(address.Name); err == nil && info.Mode().Type() == fs.ModeSocket {
+		_ = os.Remove(address.Name) // left by a run that was killed; listening tells if it stays
+	}
+	listener, err := net.ListenUnix("unix", address)
+	if err != nil {
+		return nil, errors.Join(err, folder.Close())
+	}
+	_ = os.Chmod(address.Name, 0o600) // admit checks the user in any case
+	return &door{folder, listener}, nil
+}
+
+func (d *door) close() {
+	_ = d.listener.Close()
+	_ = d.folder.Close()
+}
+
+// serve passes each caller to enter, until the door is closed.
+func (d *door) serve(nodes int, enter func(node int, caller *os.File)) {
+	for {
+		conn, err := d.listener.AcceptUnix()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		} else if err != nil {
+			time.Sleep(100 * time.Millisecond) // out of descriptors, for now
+			continue
+		}
+		go admit(conn, nodes, enter)
+	}
+}
+
+func admit(conn *net.UnixConn, nodes int, enter func(node int, caller *os.File)) {
+	defer conn.Close() //nolint:errcheck // the keeper has its own copy
+	_ = conn.SetDeadline(time.Now().Add(time.Minute))
+	var node uint32
+	if !sameUser(conn) || binary.Write(conn, binary.BigEndian, greeting{doorFormat, uint32(nodes)}) != nil ||
+		binary.Read(conn, binary.BigEndian, &node) != nil || node >= uint32(nodes) {
+		return
+	}
+	if caller, err := conn.File(); err == nil {
+		enter(int(node), caller)
+		_ = caller.Close()
+	}
+}
+
+func sameUser(conn *net.UnixConn) (same bool) {
+	raw, err := conn.SyscallConn()
+	return err == nil && raw.Control(func(fd uintptr) {
+		peer, err := unix.GetsockoptUcred(int(fd), unix.SOL_SOCKET, unix.SO_PEERCRED)
+		same = err == nil && int(peer.Uid) == os.Geteuid()
+	}) == nil && same
+}
+
+// Exec runs a command inside a node of the live run in dir, with this process's standard files and
+// the signals that it gets.
+func Exec(dir string, node int, command program.Command) (program.End, error) {
+	conn, err := knock(dir)
+	if err != nil {
+		return program.End{}, err
+	}
+	defer conn.Close() //nolint:errcheck // all has been said
+	var hello greeting
+	switch err := binary.Read(conn, binary.BigEndian, &hello); {
+	case err != nil:
+		return program.End{}, Refusal{fmt.Errorf("the run in %s has ended", dir)}
+	case hello.Format != doorFormat:
+		return program.End{}, fmt.Errorf("the run in %s is of another version of meshemu", dir)
+	case node < 0 || node >= int(hello.Nodes):
+		return program.End{}, Refusal{fmt.Errorf("there is no node %d; the run in %s has nodes 0 to %d", node, dir, hello.Nodes-1)}
+	}
+	if err := binary.Write(conn, binary.BigEndian, uint32(node)); err != nil {
+		return program.End{}, err
+	}
+	signals, stop := catchSignals()
+	defer stop()
+	return program.Run(conn, command, [3]*os.File{os.Stdin, os.Stdout, os.Stderr}, signals), nil
+}
+
+// knock checks the user from this side too, since the caller hands over its terminal and environment.
+func knock(dir string) (*net.UnixConn, error) {
+	notYours := fmt.Errorf("the run in %s belongs to another user, and only that user may enter it", dir)
+	var conn *net.UnixConn
+	folder, err := os.Open(dir)
+	if err == nil {
+		defer folder.Close() //nolint:errcheck // only read
+		conn, err = net.DialUnix("unix", nil, doorAddress(folder))
+	}
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return nil, notYours
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, unix.ECONNREFUSED), errors.Is(err, unix.ENOTDIR):
+		return nil, Refusal{fmt.Errorf("%s has no live run; start one with `meshemu run --mode tap --out %[1]s`", dir)}
+	case err != nil:
+		return nil, fmt.Errorf("reaching the run in %s: %w", dir, err)
+	case !sameUser(conn):
+		return nil, errors.Join(notYours, conn.Close())
+	}
+	return conn, nil
+}
+
+func catchSignals() (signals <-chan syscall.Signal, stop func()) {
+	caught, passed := make(chan os.Signal, 16), make(chan syscall.Signal, 16)
+	signal.Notify(caught, unix.SIGHUP, unix.SIGINT, unix.SIGQUIT, unix.SIGTERM, unix.SIGUSR1, unix.SIGUSR2,
+		unix.SIGALRM, unix.SIGWINCH, unix.SIGTSTP, unix.SIGCONT)
+	go func() {
+		for sig := range caught {
+			if sig == unix.SIGTSTP {
+				sig = unix.SIGSTOP // which stops this process too
+			}
+			passed <- sig.(syscall.Signal)
+		}
+	}()
+	return passed, func() {
+		signal.Stop(caught)
+		close(caught)
+	}
+}
