@@ -204,10 +204,11 @@ func (r *Router) offered(path pathmsg.Path, rest metric.Sums) {
 	if t == nil {
 		return
 	}
-	o := newOffer(path, rest, r.host.Now())
+	now := r.host.Now()
+	o := newOffer(path, rest, now)
 	switch {
 	case t.current == nil:
-		t.used = o.at
+		t.used = now
 		t.use(o)
 		r.postpone(t)
 		for _, e := range r.endSearch(t) {
@@ -221,7 +222,7 @@ func (r *Router) offered(path pathmsg.Path, rest metric.Sums) {
 	}
 	if t.asked {
 		t.asked = false
-		r.host.After(r.options.ReplyWindow, func() { r.choose(t, o.at) })
+		r.host.After(r.options.ReplyWindow, func() { r.choose(t, now) })
 	}
 }
 
