@@ -66,7 +66,7 @@ func delayPlot(p *page, t *timeline) *plot {
 		series.Samples = append(series.Samples, chart.Sample{X: ms, Y: float64(i + 1)})
 	}
 	return p.newPlot("delay", "The distribution of delay, over the packets that were delivered.", chart.Lines{
-		X: chart.Axis{Label: "Delay (ms)", Log: true}, Y: chart.Axis{Label: "Delivered packets within that delay (%)", Zero: true},
+		X: chart.Axis{Label: "Delay (ms)", Log: true}, Y: chart.Axis{Label: "Cumulative share (%)", Zero: true},
 		Series: []chart.Series{series},
 	}.Figure())
 }

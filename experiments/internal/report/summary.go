@@ -26,7 +26,7 @@ type sweep struct {
 		Seed       uint64
 	}
 
-	rows []row
+	rows []*row
 }
 
 type key struct {
@@ -125,12 +125,12 @@ func unguard(cell string) string {
 	return cell
 }
 
-func parseRow(cells []string, places []map[string]int) (row, error) {
-	r := row{point: make([]int, len(places))}
+func parseRow(cells []string, places []map[string]int) (*row, error) {
+	r := &row{point: make([]int, len(places))}
 	for i := range places {
 		place, known := places[i][unguard(cells[i])]
 		if !known {
-			return r, fmt.Errorf("the value %q is not in %s", cells[i], sweepFile)
+			return nil, fmt.Errorf("the value %q is not in %s", cells[i], sweepFile)
 		}
 		r.point[i] = place
 	}
@@ -144,7 +144,7 @@ func parseRow(cells []string, places []map[string]int) (row, error) {
 		if cell := cells[1+i]; cell != "" {
 			var err error
 			if *field, err = strconv.ParseFloat(cell, 64); err != nil || !plausible(*field) {
-				return r, fmt.Errorf("%q is not a figure", cell)
+				return nil, fmt.Errorf("%q is not a figure", cell)
 			}
 		}
 	}

@@ -59,8 +59,8 @@ func (s *sweep) failures() section {
 func (s *sweep) addMetrics(p *page, l layout) {
 	plotted := map[string][]*row{}
 	var others []*row
-	for i := range s.rows {
-		if r := &s.rows[i]; slices.Contains(s.Metrics, r.metric) {
+	for _, r := range s.rows {
+		if slices.Contains(s.Metrics, r.metric) {
 			plotted[r.metric] = append(plotted[r.metric], r)
 		} else {
 			others = append(others, r)

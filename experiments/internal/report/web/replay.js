@@ -206,13 +206,13 @@ function drawNodes(pen, at, interval) {
   pen.font = "12px system-ui, sans-serif";
   for (const [id, place] of at.entries()) {
     const fullness = longestQueue > 0 ? (run.queues[id][interval] ?? 0) / longestQueue : 0;
-    if (down.has(id)) cross(pen, place, Math.max(radius, 4));
-    else node(pen, place, radius, fullness, gateways.has(id));
+    if (!down.has(id)) node(pen, place, radius, fullness, gateways.has(id));
     if (at.length <= MOST_NUMBERS) {
       pen.fillStyle = COLOURS.ink;
       pen.fillText(String(id), place[0] + 1.5 * radius + 2, place[1] - 1.5 * radius);
     }
   }
+  for (const id of down) cross(pen, at[id], Math.max(radius, 4));
 }
 
 /** @type {(interval: number) => void} */
@@ -233,7 +233,8 @@ function describe(interval) {
 function draw() {
   const interval = slider.valueAsNumber;
   const width = Math.max(map.clientWidth, 4 * BORDER);
-  const room = Math.min(Math.max(0.7 * innerHeight, 400), radius > 4 ? 560 : 900) - 2 * BORDER;
+  const tallest = run.positions.length > MOST_NUMBERS ? 900 : 560;
+  const room = Math.min(Math.max(0.7 * innerHeight, 400), tallest) - 2 * BORDER;
   const scale = Math.min((width - 2 * BORDER) / Math.max(right - left, 1), room / Math.max(top - bottom, 1));
   const pen = blank(map, width, Math.ceil((top - bottom) * scale + 2 * BORDER));
   const places = placesAt(interval);
