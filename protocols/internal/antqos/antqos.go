@@ -29,10 +29,11 @@ const Name = "antqos"
 
 func init() {
 	protocols.Register(protocols.Spec{
-		Name:    Name,
-		New:     newRouter,
-		Options: func() any { return DefaultOptions() },
-		Anycast: true,
+		Name:      Name,
+		New:       newRouter,
+		Options:   func() any { return DefaultOptions() },
+		Anycast:   true,
+		Dissector: antmsg.Dissector,
 		Plan: func(network protocols.Network, rng *rand.Rand) (protocols.Plan, error) {
 			return planner.Plan(optionsIn(network.Options).planner(), network, rng)
 		},

@@ -181,17 +181,18 @@ func (g *gauges) linkLoad(n *neighbour) float64 { return max(g.busy(), n.busy) }
 
 // hop is what a frame of so many bytes can expect from this node and its link to a neighbour.
 func (g *gauges) hop(n *neighbour, size int) colony.Hop {
-	now, o := g.now(), g.options
+	now, o, etx := g.now(), g.options, g.probes.ETX(n.node.Addr())
 	usual := 0.0
 	if g.access.count > 0 {
 		usual = g.access.sum / g.access.count
 	}
 	seconds := g.waits.read(now).estimate(0, o.Deviations) + n.access.read(now).estimate(usual, o.Deviations) + float64(8*size)/g.bitRate
 	// Until there are unicasts to go by, hellos tell how likely all attempts are to fail.
-	unlucky := math.Pow(1-1/g.probes.ETX(n.node.Addr()), float64(o.MACAttempts))
+	unlucky := math.Pow(1-1/etx, float64(o.MACAttempts))
 	return colony.Hop{
 		Delay: time.Duration(seconds * float64(time.Second)),
 		Loss:  colony.EitherLoss(g.offered.read(now).estimate(0, 0), n.failed.read(now).estimate(unlucky, 0)),
-		Load:  o.rules().HopLoad(g.linkLoad(n), n.nodeLoad),
+		// A link that needs several attempts for each frame has that much less bandwidth.
+		Load: o.rules().HopLoad(etx*max(g.linkLoad(n), o.LoadFloor), n.nodeLoad),
 	}
 }

@@ -69,7 +69,8 @@ func (q *search) sendAnt() {
 	a := s.newAnt(q.id)
 	q.sent++
 	a.Serial, a.Path = uint16(q.sent), []wire.Node{s.config.Self}
-	a.Budget = uint8(min(q.trail.hops+q.detour, antmsg.MaxPath-1))
+	// Every other ant keeps to the shortest paths, which so few would otherwise often miss.
+	a.Budget = uint8(min(q.trail.hops+q.sent%2*q.detour, antmsg.MaxPath-1))
 	if q.sent < s.options.AirAnts {
 		q.after(s.options.AntInterval, q.sendAnt)
 	} else {
