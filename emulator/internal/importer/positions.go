@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -68,12 +69,19 @@ func (t *table) names() ([]string, error) {
 		if names[i] == "" {
 			return nil, errorAt(r.line, "the node has no name or number")
 		}
+		if isTotal(r.cell(0)) || isTotal(names[i]) {
+			return nil, errorAt(r.line, "this looks like a row of totals; remove it, or give the node another name")
+		}
 		if line := lines[names[i]]; line > 0 {
 			return nil, errorAt(r.line, "node %s is on line %d already", quote(names[i]), line)
 		}
 		lines[names[i]] = r.line
 	}
 	return names, nil
+}
+
+func isTotal(name string) bool {
+	return slices.Contains([]string{"total", "totals", "grand total", "sum", "average", "mean"}, strings.ToLower(strings.TrimSuffix(name, ":")))
 }
 
 func (t *table) points() ([]layout.Point, error) {

@@ -33,7 +33,7 @@ func ReadTopology(path, cost string) (*Topology, error) {
 
 func parseTopology(text, cost string) (*Topology, error) {
 	switch first := firstStatement(text); {
-	case strings.HasPrefix(first, "{"):
+	case strings.HasPrefix(first, "{"), strings.Contains(text, `"links":`) && !strings.HasPrefix(first, "["):
 		return parseGraph(text, cost)
 	case strings.HasPrefix(first, "[{"), first == "[":
 		return nil, errorAt(0, `is a JSON list; a graph is an object with "links"`)

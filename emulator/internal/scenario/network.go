@@ -70,6 +70,7 @@ func (s *Scenario) links(points []layout.Point) func(yield func(protocols.Link) 
 		for a := range points {
 			for b := a + 1; b < len(points); b++ {
 				if math.Abs(points[a].X-points[b].X) <= s.Radio.Range && points[a].Within(s.Radio.Range, points[b]) &&
+					!s.isAbsent(a) && !s.isAbsent(b) &&
 					!yield(protocols.Link{A: wire.Node(a), B: wire.Node(b), Delivery: 1}) {
 					return
 				}
