@@ -32,7 +32,7 @@ func NewShare(fraction float64) Share { return Share(math.Round(fraction * whole
 // Fraction returns the value, which is at most 1 whatever the byte.
 func (s Share) Fraction() float64 { return float64(min(s, whole)) / whole }
 
-func (p *Beacon) parse(r *Reader) {
+func (p *Beacon) parseBeacon(r *Reader) {
 	p.Number, p.Queue = r.Uint16(), r.Uint16()
 	p.Links = make([]Link, r.Uint8())
 	for i := range p.Links {
@@ -40,7 +40,7 @@ func (p *Beacon) parse(r *Reader) {
 	}
 }
 
-func (p *Beacon) append(b []byte) []byte {
+func (p *Beacon) appendBeacon(b []byte) []byte {
 	b = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(b, p.Number), p.Queue)
 	b = append(b, byte(len(p.Links)))
 	for _, l := range p.Links {

@@ -68,7 +68,7 @@ func (m *Message) Parse(b []byte) error {
 	*m = Message{Acks: m.Acks[:0], Reports: m.Reports[:0], Mix: Mix{Parts: m.Parts[:0]}}
 	m.Subtype, m.Sender, m.Serial = Subtype(r.Uint8()), r.Node(), r.Uint16()
 	if m.Subtype == Probe {
-		m.Beacon.parse(&r)
+		m.parseBeacon(&r)
 		return r.Close()
 	}
 	m.Acks = m.Acks.parse(&r)
@@ -88,7 +88,7 @@ func (m *Message) Parse(b []byte) error {
 func (m *Message) Append(b []byte) []byte {
 	b = binary.BigEndian.AppendUint16(AppendNode(append(b, byte(m.Subtype)), m.Sender), m.Serial)
 	if m.Subtype == Probe {
-		return m.Beacon.append(b)
+		return m.appendBeacon(b)
 	}
 	b = m.Reports.append(m.Acks.append(b))
 	switch m.Subtype {

@@ -37,11 +37,11 @@ func newMesh(t *testing.T, protocol string, o *pathfind.Options, seed uint64, pi
 	return n
 }
 
-// way sends the free flow for a second, and returns the nodes that sent its last packet.
-func way(n *meshtest.Network, from, to wire.Node) (senders path) {
-	n.Stream(free, from, to, 10, 100*time.Millisecond)
+// way sends the free flow from node 0 for a second, and returns the nodes that sent its last packet.
+func way(n *meshtest.Network, to wire.Node) (senders path) {
+	n.Stream(free, 0, to, 10, 100*time.Millisecond)
 	n.Run(time.Second)
-	last := n.Send(free, from, to)
+	last := n.Send(free, 0, to)
 	n.Run(200 * time.Millisecond)
 	for _, tx := range n.Log {
 		if slices.Contains(tx.Packets, last) {
@@ -73,7 +73,7 @@ func TestCodingOpportunityDecides(t *testing.T) {
 		n := newMesh(t, "claodv", nil, seed, []path{{3, relay, 0}}, diamond...)
 		n.Stream(1, 3, 0, 100, 50*time.Millisecond)
 		n.Run(time.Second)
-		if got := way(n, 0, 3); !slices.Equal(got, path{0, relay}) {
+		if got := way(n, 3); !slices.Equal(got, path{0, relay}) {
 			t.Errorf("seed %d: the flow went by %v, and the other by %d", seed, got, relay)
 		}
 	}
@@ -115,7 +115,7 @@ func TestLoadDecides(t *testing.T) {
 		n.Stream(1, 4, 6, 2000, time.Millisecond)
 		n.Stream(2, 5, 6, 2000, time.Millisecond)
 		n.Run(1200 * time.Millisecond)
-		if got := way(n, 0, 3); !slices.Equal(got, path{0, 3 - busy}) {
+		if got := way(n, 3); !slices.Equal(got, path{0, 3 - busy}) {
 			t.Errorf("%s, seed %d: the flow went by %v, and node %d is busy", protocol, seed, got, busy)
 		}
 	}
@@ -126,11 +126,11 @@ func TestRediscoveryHasHysteresis(t *testing.T) {
 		o := pathfind.DefaultOptions()
 		o.Hysteresis = hysteresis
 		n := newMesh(t, "claodv", o, 1, nil, path{0, 1, 2, 3})
-		way(n, 0, 3)
+		way(n, 3)
 		n.Link(0, 4, 3) // a third shorter
 		n.Stream(free, 0, 3, 70, time.Second)
 		n.Run(70 * time.Second)
-		if got := way(n, 0, 3); !slices.Equal(got, want) || n.Counters["path.discoveries"] != 1 {
+		if got := way(n, 3); !slices.Equal(got, want) || n.Counters["path.discoveries"] != 1 {
 			t.Errorf("hysteresis %v: the flow went by %v; %v", hysteresis, got, n.Counters)
 		}
 	}
@@ -138,10 +138,10 @@ func TestRediscoveryHasHysteresis(t *testing.T) {
 
 func TestDestinationComesIntoRange(t *testing.T) {
 	n := newMesh(t, "claodv", nil, 1, nil, path{0, 1, 2, 3})
-	way(n, 0, 3)
+	way(n, 3)
 	n.Link(0, 3)
 	n.Run(3 * time.Second)
-	if got := way(n, 0, 3); !slices.Equal(got, path{0}) || n.Counters["path.rreq_sent"] != 1 {
+	if got := way(n, 3); !slices.Equal(got, path{0}) || n.Counters["path.rreq_sent"] != 1 {
 		t.Errorf("the flow went by %v; %v", got, n.Counters)
 	}
 }
@@ -162,12 +162,12 @@ func TestRepair(t *testing.T) {
 			n.Link(detour...)
 			n.Run(10 * time.Second)
 		}
-		way(n, 0, 3)
+		way(n, 3)
 		n.Link(detour...)
 		n.Cut(2, 3)
 		n.Stream(free, 0, 3, 40, 100*time.Millisecond)
 		n.Run(4 * time.Second)
-		got, lost := way(n, 0, 3), 62-len(n.Delivered)
+		got, lost := way(n, 3), 62-len(n.Delivered)
 		if !slices.Equal(got, detour[:4]) || lost > c.lost || n.Counters["path.discoveries"] != c.discoveries {
 			t.Errorf("%s: the flow went by %v and lost %d; %v", name, got, lost, n.Counters)
 		}
@@ -197,7 +197,7 @@ func TestFloodIsBounded(t *testing.T) {
 	n.Loss = 0.2
 	n.Run(10 * time.Second)
 	n.Loss = 0
-	way(n, 0, 11)
+	way(n, 11)
 	if c := n.Counters; c["path.rreq_sent"] != 1 || c["path.rreq_forwarded"] > 10*o.Copies || c["path.rrep_sent"] > o.Replies {
 		t.Errorf("the counters are %v", c)
 	}
