@@ -14,7 +14,8 @@ type model struct {
 
 func newModel(o *Options) model {
 	antennas := math.Pow(10, (o.SourceGainDB+o.ReceiverGainDB-o.PolarizationLossDB)/10)
-	return model{o, o.RectifierEfficiency * antennas * math.Pow(o.Wavelength/(4*math.Pi), 2)}
+	spread := o.Wavelength / (4 * math.Pi)
+	return model{o, o.RectifierEfficiency * antennas * spread * spread}
 }
 
 // gain is equation 2: the share of power that crosses a distance.

@@ -49,8 +49,8 @@ func defaults() *Options {
 		UplinkShare: 0.8, Bandwidth: 1e6, NoisePower: 1e-7,
 
 		DutyCycle: 0.005, BeaconInterval: 250 * time.Millisecond, BeaconJitter: 50 * time.Millisecond, BeaconEntries: 100,
-		StationTimeout: 5 * time.Second, RetryInterval: 500 * time.Millisecond, RefreshInterval: 4 * time.Second,
-		Lease: 15 * time.Second, SettleTime: 300 * time.Millisecond, ControlQueue: 4,
+		StationTimeout: 10 * time.Second, RetryInterval: 500 * time.Millisecond, RefreshInterval: 4 * time.Second,
+		Lease: time.Minute, SettleTime: 300 * time.Millisecond, ControlQueue: 4,
 	}
 }
 

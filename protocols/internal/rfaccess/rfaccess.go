@@ -8,6 +8,7 @@
 package rfaccess
 
 import (
+	_ "embed" // for the dissector
 	"iter"
 	"time"
 
@@ -18,14 +19,18 @@ import (
 
 const name = "rfaccess"
 
+//go:embed rfaccess.lua
+var dissector string
+
 func init() {
 	protocols.Register(protocols.Spec{
-		Name:     name,
-		New:      newNode,
-		Options:  func() any { return defaults() },
-		Stations: func(options any) []int { return options.(*Options).BaseStations },
-		Check:    func(options any, nodes int) error { return options.(*Options).check(nodes) },
-		Plan:     plan,
+		Name:      name,
+		New:       newNode,
+		Options:   func() any { return defaults() },
+		Dissector: dissector,
+		Stations:  func(options any) []int { return options.(*Options).BaseStations },
+		Check:     func(options any, nodes int) error { return options.(*Options).check(nodes) },
+		Plan:      plan,
 	})
 }
 

@@ -19,6 +19,7 @@ var algorithms = []string{"simple", "greedy", "optimal"}
 func room(seed uint64, sensors, stations, capacity int) (protocols.Network, *Options) {
 	o, r := defaults(), rand.New(rand.NewPCG(seed, 1))
 	o.Capacity, o.Chargers = capacity, [][]float64{{2.5, 2.5}, {7.5, 2.5}, {7.5, 7.5}, {2.5, 7.5}}
+	o.Lease, o.StationTimeout = 15*time.Second, 5*time.Second // so that tests on the air outlast several
 	network := protocols.Network{Options: map[string]any{name: o}, Seed: seed}
 	for n := range stations + sensors {
 		network.Positions = append(network.Positions, protocols.Point{X: 10 * r.Float64(), Y: 10 * r.Float64()})
@@ -58,7 +59,8 @@ func TestRateFollowsTheEquations(t *testing.T) {
 	o := defaults()
 	o.Chargers = [][]float64{{0, 1}, {3, 4}}
 	g := func(d float64) float64 {
-		return 0.3 * 6.309573 * 1.584893 / 1.995262 * math.Pow(0.33/(4*math.Pi*(d+0.2316)), 2)
+		ratio := 0.33 / (4 * math.Pi * (d + 0.2316))
+		return 0.3 * 6.309573 * 1.584893 / 1.995262 * ratio * ratio
 	}
 	want := 1e6 * math.Log2(1+g(2)*0.8*(g(1)+g(5))/1e-7)
 	if m := newModel(o); math.Abs(m.rate(m.harvest(protocols.Point{}), 2)/want-1) > 1e-6 {
