@@ -12,6 +12,7 @@ import (
 	"meshemu/protocols/internal/metric"
 	"meshemu/protocols/internal/pathfind"
 	"meshemu/protocols/internal/pathmsg"
+	"meshemu/protocols/internal/sandpile"
 )
 
 func init() {
@@ -25,6 +26,9 @@ func init() {
 
 // New returns the CLAODV of one node.
 func New(host protocols.Host, config protocols.Config) protocols.Protocol {
+	if sandpile.OptionsOf(config).UnderCLAODV {
+		return sandpile.OverPaths(host, config, Rule, NewECTXL(config))
+	}
 	return pathfind.New(host, config, Rule, NewECTXL(config))
 }
 

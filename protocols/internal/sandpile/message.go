@@ -11,9 +11,12 @@ import (
 // Port is the UDP port of all four messages. They travel one hop; docs/wire.md draws them.
 const Port = 19789
 
-// The first byte of a message.
+const version = 1
+
+// The first byte of a message: its type, then the version. A bare 4 would pass in Wireshark for a
+// damaged DCE/RPC header.
 const (
-	typeQuery = 1 + iota
+	typeQuery = (1+iota)<<4 | version
 	typeAnswer
 	typePushback
 	typeTransfer

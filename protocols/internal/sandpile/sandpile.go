@@ -15,6 +15,7 @@
 package sandpile
 
 import (
+	_ "embed" // for the Lua source
 	"encoding/binary"
 
 	"meshemu/protocols"
@@ -26,11 +27,15 @@ import (
 // Name is the protocol's name, and that of its table in a scenario.
 const Name = "sandpile"
 
+//go:embed sandpile.lua
+var dissector string
+
 func init() {
 	protocols.Register(protocols.Spec{
-		Name:    Name,
-		New:     New,
-		Options: func() any { return DefaultOptions() },
+		Name:      Name,
+		New:       New,
+		Options:   func() any { return DefaultOptions() },
+		Dissector: dissector,
 	})
 }
 
