@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"meshemu/emulator/internal/textfile"
+	"meshemu/internal/textfile"
 )
 
 // inputsFolder holds copies of the files that a scenario read. A user's originals may be there too,

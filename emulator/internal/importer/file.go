@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"meshemu/emulator/internal/textfile"
+	"meshemu/internal/textfile"
 )
 
 // The limits on a file's size, which hold both as it is stored and once it is unpacked.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"meshemu/emulator/internal/layout"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // App is an [[app]] table: a real program that runs inside a node, in tap mode.

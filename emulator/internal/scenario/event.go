@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // Event is an [[event]] table: a node goes down, or comes up with empty state.

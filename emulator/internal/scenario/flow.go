@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // Flow is a [[flow]] table. Start is always before Stop, and Stop is no later than the end of the

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // checkAnyInput demands an *Error, or else a scenario that can be run and repeated.

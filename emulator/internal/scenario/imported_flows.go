@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"meshemu/emulator/internal/importer"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // read also finds the keys that are not given, and so leave the file's values alone.

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 
 	"meshemu/emulator/internal/importer"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // The keys that name files.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"meshemu/emulator/internal/layout"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 	"meshemu/protocols"
 	"meshemu/protocols/wire"
 )

@@ -3,7 +3,7 @@ package scenario
 import (
 	"slices"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 	"meshemu/protocols"
 )
 

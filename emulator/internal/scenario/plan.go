@@ -3,8 +3,8 @@ package scenario
 import (
 	"slices"
 
-	"meshemu/emulator/internal/textfile"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/textfile"
+	"meshemu/internal/tomlkeys"
 	"meshemu/protocols"
 )
 

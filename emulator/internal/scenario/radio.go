@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"meshemu/channel"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // Radio is the [radio] table.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // Resolved returns TOML with every key that applies, which Parse turns into the same scenario.

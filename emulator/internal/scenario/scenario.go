@@ -11,8 +11,8 @@ import (
 
 	"meshemu/channel"
 	"meshemu/emulator/internal/importer"
-	"meshemu/emulator/internal/textfile"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/textfile"
+	"meshemu/internal/tomlkeys"
 	"meshemu/protocols"
 )
 

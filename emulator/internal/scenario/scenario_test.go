@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"meshemu/channel"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 	"meshemu/protocols"
 	"meshemu/protocols/wire"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // applySets lays --set arguments over the file. A key such as flow.pps goes to every flow, listed,

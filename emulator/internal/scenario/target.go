@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // AnyGateway stands for a node's number in a flow to "gateway".

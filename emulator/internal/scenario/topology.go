@@ -8,7 +8,7 @@ import (
 	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/layout"
 	"meshemu/emulator/internal/stream"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 const (

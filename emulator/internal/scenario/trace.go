@@ -8,7 +8,7 @@ import (
 
 	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/layout"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // readTrace also takes the nodes from the trace, unless the topology is there to give them.

@@ -6,7 +6,7 @@ import (
 
 	"meshemu/emulator/internal/importer"
 	"meshemu/emulator/internal/stream"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // maxStagger is the most that a drawn flow starts late, so that sources do not send in step.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"meshemu/emulator/internal/layout"
-	"meshemu/emulator/internal/tomlkeys"
+	"meshemu/internal/tomlkeys"
 )
 
 // warnOfIdleTime catches a run with no traffic, and one that an argument made longer than its flows.

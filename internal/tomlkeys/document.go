@@ -29,7 +29,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"meshemu/emulator/internal/textfile"
+	"meshemu/internal/textfile"
 )
 
 // Document is a parsed file and the problems found in it so far.
