@@ -43,17 +43,23 @@ func LoadPlan(path string, sets ...string) (*Scenario, error) {
 
 // Plan solves the problem of the scenario's protocol on its graph, with no channel. It writes no file.
 func Plan(s *Scenario) (*PlanResult, error) {
-	spec := s.spec.Spec()
-	if spec.Plan == nil {
-		return nil, badInput("protocol %s has no planner; set protocol.name to one that has: %s",
-			spec.Name, strings.Join(scenario.Planners(), ", "))
+	if err := s.checkPlanner(); err != nil {
+		return nil, err
 	}
 	network := s.spec.Network()
-	plan, err := spec.Plan(network, stream.New(s.spec.Seed, "plan", 0))
+	plan, err := s.spec.Spec().Plan(network, stream.New(s.spec.Seed, "plan", 0))
 	if err != nil {
 		return nil, inputError{err}
 	}
 	return &PlanResult{Figures: plan.Figures, Warnings: s.spec.Warnings(), scenario: s, network: network, plan: plan}, nil
+}
+
+func (s *Scenario) checkPlanner() error {
+	if s.spec.Spec().Plan != nil {
+		return nil
+	}
+	return badInput("protocol %s has no planner; set protocol.name to one that has: %s",
+		s.spec.Protocol.Name, strings.Join(scenario.Planners(), ", "))
 }
 
 func (p *PlanResult) title() string {

@@ -12,6 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"meshemu/emulator"
+	"meshemu/experiments"
 	_ "meshemu/protocols/all"
 )
 
@@ -30,6 +31,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 func main() {
 	emulator.ServeIfNode()
+	experiments.ServeIfTask()
 
 	// The first signal ends a run in good order. A second one ends the program at once.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
@@ -42,7 +44,7 @@ func main() {
 	}
 	fmt.Fprintln(os.Stderr, "meshemu:", err)
 	switch {
-	case errors.Is(err, errInvalid):
+	case errors.Is(err, errInvalid), errors.Is(err, experiments.ErrFailedRuns):
 		os.Exit(exitInvalid)
 	case errors.Is(err, emulator.ErrBadInput), errors.As(err, &usageError{}):
 		os.Exit(exitBadInput)
@@ -58,7 +60,7 @@ func newApp() *cli.App {
 		Name:     "meshemu",
 		Usage:    "emulate a wireless mesh",
 		Version:  emulator.Version(),
-		Commands: []*cli.Command{runCommand(), nodeCommand(), execCommand(), planCommand(), reportCommand(), examplesCommand(), wiresharkCommand(), doctorCommand()},
+		Commands: []*cli.Command{runCommand(), nodeCommand(), execCommand(), planCommand(), sweepCommand(), reportCommand(), examplesCommand(), wiresharkCommand(), doctorCommand()},
 		Action: func(c *cli.Context) error {
 			if c.Args().Present() {
 				return usagef("there is no command %q; see `meshemu help`", c.Args().First())

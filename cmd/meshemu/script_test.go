@@ -2,7 +2,9 @@ package main
 
 import (
 	"bytes"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -29,16 +31,26 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-func TestEveryExampleIsAScenario(t *testing.T) {
+func TestEveryExampleWorksInAnEmptyFolder(t *testing.T) {
 	list, err := exec.Command(binary, "examples").Output()
-	if err != nil || len(list) == 0 {
-		t.Fatalf("no examples: %v", err)
+	if err != nil || !bytes.Contains(list, []byte("study-claodv")) {
+		t.Fatalf("%v:\n%s", err, list)
 	}
 	for line := range strings.Lines(string(list)) {
-		path := "../../emulator/examples/" + strings.Fields(line)[0] + ".toml"
-		out, _ := exec.Command(binary, "run", path, "--mode", "none").CombinedOutput()
-		if !bytes.HasPrefix(out, []byte(`meshemu: there is no mode "none"`)) {
-			t.Errorf("%s: %s", path, out)
+		name := strings.Fields(line)[0]
+		text, _ := exec.Command(binary, "examples", name).Output()
+		path := filepath.Join(t.TempDir(), name)
+		if err := os.WriteFile(path, text, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		args, want := []string{"run", path, "--mode", "none"}, `meshemu: there is no mode "none"`
+		if strings.HasPrefix(name, "study-") {
+			args, want = []string{"sweep", path, "--dry-run"}, " 0 stored, "
+		} else if filepath.Ext(name) == ".h" {
+			continue
+		}
+		if out, _ := exec.Command(binary, args...).CombinedOutput(); !bytes.Contains(out, []byte(want)) {
+			t.Errorf("%s: %s", name, out)
 		}
 	}
 }

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"syscall"
+	"testing"
+)
+
+// inPrivateMachine runs a shell script as root in new network, mount, host-name and process
+// namespaces, which end with it.
+func inPrivateMachine(t *testing.T, script string, args ...string) (string, int) {
+	t.Helper()
+	cmd := exec.Command("sh", append([]string{"-ec", "mount --make-rprivate /\nmount -t proc proc /proc\n" + script, "sh"}, args...)...)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL,
+		Cloneflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS | syscall.CLONE_NEWUTS | syscall.CLONE_NEWPID}
+	out, err := cmd.CombinedOutput()
+	if cmd.ProcessState == nil {
+		skipOutsideCI(t, "namespaces need root: "+err.Error())
+	}
+	return string(out), cmd.ProcessState.ExitCode()
+}
+
+func skipOutsideCI(t *testing.T, why string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatal(why)
+	}
+	t.Skip(why)
+}
+
+func TestASweepOnSlurmGivesTheSameTable(t *testing.T) {
+	if _, err := exec.LookPath("slurmctld"); err != nil {
+		skipOutsideCI(t, err.Error())
+	}
+	here, cluster := t.TempDir(), filepath.Join(t.TempDir(), `it's $(false) a "folder" 100%j`)
+	runSweep(t, 0, smallSweep, here)
+	said, status := inPrivateMachine(t, string(mustRead(t, "testdata/slurm.sh")), t.TempDir(),
+		binary, "sweep", smallSweep, "--out", cluster, "--slurm", "--runs-per-task", "2", "--sbatch=--output=passed-%A_%a.log")
+	if status != 0 || !regexp.MustCompile(`Submitted 6 tasks as the job arrays \d+, \d+\. `).MatchString(said) {
+		t.Fatalf("exit status %d:\n%s", status, said)
+	}
+	if !bytes.Equal(mustRead(t, here, "runs.csv"), mustRead(t, cluster, "runs.csv")) {
+		t.Error("runs.csv differs")
+	}
+	if logs, _ := filepath.Glob(filepath.Join(cluster, "slurm", "*", "passed-*.log")); len(logs) != 6 {
+		t.Errorf("the option for sbatch gave the logs %v", logs)
+	}
+}
+
+func TestAFullDiskLosesNoStoredRun(t *testing.T) {
+	said, status := inPrivateMachine(t, `mount -t tmpfs -o size=64k none "$1"
+		"$2" sweep "$3" --out "$1" --jobs 1 || echo "status $?"
+		mount -o remount,size=64m "$1"
+		"$2" sweep "$3" --out "$1"`, t.TempDir(), binary, smallSweep)
+	if want := `(?s)could not be stored.*no space left.*status 1\n.*: [1-9]\d* stored`; status != 0 || !regexp.MustCompile(want).MatchString(said) {
+		t.Errorf("exit status %d:\n%s", status, said)
+	}
+}
