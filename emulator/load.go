@@ -40,7 +40,7 @@ func (r *Result) addLoad(s *scenario.Scenario, outcome job.Outcome) {
 	for _, size := range episodes {
 		r.AvalancheSizes[size]++
 	}
-	r.Fairness = Measure(nodeLoad.sum * nodeLoad.sum / (nodeLoad.count * nodeLoad.squares))
+	r.Fairness = Measure(nodeLoad.sum * nodeLoad.sum / (float64(s.PresentNodes()) * nodeLoad.squares))
 	// Idle links count, or piling all traffic on a few would look like balance.
 	links := max(linkUse.count, float64(2*s.LinkCount()))
 	r.LinkUseVariance = Measure(max(linkUse.squares/links-math.Pow(linkUse.sum/links, 2), 0))

@@ -62,6 +62,9 @@ func TestARunWithImportsRepeatsWithoutTheOriginals(t *testing.T) {
 	if first.Sent != 77 || first.Delivered != 77 || !strings.Contains(fmt.Sprint(first.Warnings), `data:7: "ftp_(1)", from node 1 to node 2, is a TCP`) {
 		t.Errorf("sent %d, delivered %d, warnings %q", first.Sent, first.Delivered, first.Warnings)
 	}
+	if math.Abs(float64(first.ThroughputBps)-10*210*8) < 1 {
+		t.Error("the packets took just as long as with even gaps")
+	}
 	if resolved := importedText(t, first.Dir, "scenario.toml"); !strings.Contains(resolved, `# node 1 = "school"`) {
 		t.Errorf("the names are not in:\n%s", resolved)
 	}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -17,7 +18,7 @@ type Flow struct {
 	Size    int           `toml:"size" min:"16" max:"2268"`
 	Start   time.Duration `toml:"start" min:"0s" max:"72h"`
 	Stop    time.Duration `toml:"stop" above:"0s"`
-	Pattern string        `toml:"pattern" oneof:"cbr poisson onoff"`
+	Pattern string        `toml:"pattern" oneof:"cbr jitter poisson onoff"`
 	// On and Off are the mean burst and the mean silence of the onoff pattern.
 	On  time.Duration `toml:"on" when:"pattern=onoff" min:"1ms" max:"72h"`
 	Off time.Duration `toml:"off" when:"pattern=onoff" min:"1ms" max:"72h"`
@@ -34,6 +35,9 @@ const noGateway = "there is no gateway; add a [[node]] table with an id and gate
 func (f *Flow) SetDefaults() {
 	*f = Flow{PPS: 20, Size: 512, Start: time.Second, Pattern: "cbr", On: time.Second, Off: time.Second}
 }
+
+// JitteredGap draws the time between two packets of the jitter pattern.
+func JitteredGap(mean float64, r *rand.Rand) float64 { return mean * (0.5 + r.Float64()) }
 
 func (s *Scenario) checkFlows(doc *tomlkeys.Document) {
 	nodes, gateways, legs := s.NodeCount(), s.Gateways(), 0

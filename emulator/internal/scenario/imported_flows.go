@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"meshemu/emulator/internal/importer"
+	"meshemu/emulator/internal/stream"
 	"meshemu/internal/tomlkeys"
 )
 
@@ -49,20 +50,20 @@ func (t *Traffic) flowOf(source importer.Flow) Flow {
 	if !t.sets("stop") {
 		f.Stop = source.Stop
 	}
+	if !t.sets("pattern") && source.Random {
+		f.Pattern = "jitter"
+	}
 	return f
 }
 
 // importFlows returns the flows of traffic.file.
 func (s *Scenario) importFlows(doc *tomlkeys.Document) (flows []Flow) {
 	t := &s.Traffic
-	var late, capped, random []int // the lines of such flows
+	var late, capped []int // the lines of such flows
 	for _, source := range t.imported.Flows {
 		f := t.flowOf(source)
 		if !s.checkImported(doc, f, source.Line) {
 			continue
-		}
-		if source.Random && !t.sets("pattern") {
-			random = append(random, source.Line)
 		}
 		if f.Start >= s.Duration {
 			late, f.Stop = append(late, source.Line), f.Start+s.Duration
@@ -70,7 +71,7 @@ func (s *Scenario) importFlows(doc *tomlkeys.Document) (flows []Flow) {
 			if f.Stop == 0 || f.Stop > s.Duration {
 				f.Stop = s.Duration
 			}
-			if f.limit(source.Packets) {
+			if f.limit(source.Packets, s.Seed, s.listedFlows+len(flows)) {
 				capped = append(capped, source.Line)
 			}
 			f.checkTimes(doc, "traffic", s.Duration)
@@ -83,9 +84,6 @@ func (s *Scenario) importFlows(doc *tomlkeys.Document) (flows []Flow) {
 	}
 	if capped != nil && t.sets("pps") {
 		s.remark(t.File, capped[0], "at this pps, maxpkts_ stops %d of its %d flows early", len(capped), len(flows))
-	}
-	if random != nil {
-		s.remark(t.File, random[0], "random_ is not used: %d of its %d flows send at even intervals", len(random), len(flows))
 	}
 	return flows
 }
@@ -111,9 +109,18 @@ func (s *Scenario) checkImported(doc *tomlkeys.Document, f Flow, line int) bool 
 }
 
 // limit brings Stop back to when the flow has sent so many packets, and reports whether it had to.
-// Under poisson and onoff that holds on average.
-func (f *Flow) limit(packets int) bool {
-	length := float64(packets) * (float64(time.Second) / f.PPS)
+// Under poisson and onoff that holds on average. Under jitter it draws the gaps that the flow of
+// this number will draw.
+func (f *Flow) limit(packets int, seed uint64, number int) bool {
+	gap := float64(time.Second) / f.PPS
+	length := float64(packets) * gap
+	if f.Pattern == "jitter" && length/2 < float64(f.Stop-f.Start) {
+		r := stream.New(seed, "traffic", number)
+		length = 0
+		for range packets {
+			length += JitteredGap(gap, r)
+		}
+	}
 	if f.Pattern == "onoff" {
 		length *= float64(f.On+f.Off) / float64(f.On)
 	}

@@ -86,7 +86,7 @@ func (s *Scenario) checkTrace(doc *tomlkeys.Document) {
 	}
 	switch {
 	case m.givesNodes && missing != nil:
-		s.remark(m.File, 0, "has no %s; the others keep their numbers, and the gaps are listed as nodes that stay switched off, which lowers fairness", nodeNumbers(missing))
+		s.remark(m.File, 0, "has no %s; the others keep their numbers, and the gaps are listed as nodes that stay switched off", nodeNumbers(missing))
 		s.checkAbsent(doc)
 	case missing != nil:
 		s.remark(m.File, 0, "has no %s; what it lacks stays where the topology puts it", nodeNumbers(missing))

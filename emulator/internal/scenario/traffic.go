@@ -24,7 +24,7 @@ type Traffic struct {
 	Size      int           `toml:"size" min:"16" max:"2268"`
 	Start     time.Duration `toml:"start" min:"0s" max:"72h"`
 	Stop      time.Duration `toml:"stop" above:"0s"`
-	Pattern   string        `toml:"pattern" oneof:"cbr poisson onoff"`
+	Pattern   string        `toml:"pattern" oneof:"cbr jitter poisson onoff"`
 	On        time.Duration `toml:"on" when:"pattern=onoff" min:"1ms" max:"72h"`
 	Off       time.Duration `toml:"off" when:"pattern=onoff" min:"1ms" max:"72h"`
 

@@ -29,9 +29,12 @@ func NewSchedule(flow scenario.Flow, rng *rand.Rand) *Schedule {
 // Next returns the time of the next packet, or false when the flow has stopped.
 func (s *Schedule) Next() (time.Duration, bool) {
 	gap, length := float64(time.Second)/s.flow.PPS, float64(s.flow.Stop-s.flow.Start)
-	if s.flow.Pattern == "poisson" {
+	switch {
+	case s.flow.Pattern == "poisson":
 		s.active += s.rng.ExpFloat64() * gap
-	} else {
+	case s.flow.Pattern == "jitter" && s.count > 0:
+		s.active += scenario.JitteredGap(gap, s.rng)
+	default:
 		s.active = float64(s.count) * gap
 	}
 	s.count++

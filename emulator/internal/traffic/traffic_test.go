@@ -36,6 +36,7 @@ func TestEveryByteIsChecked(t *testing.T) {
 func TestPatterns(t *testing.T) {
 	for pattern, want := range map[string]struct{ count, tolerance, spread float64 }{
 		"cbr":     {300000, 0, 0},
+		"jitter":  {300000, 0.01, 0.289},
 		"poisson": {300000, 0.01, 1},
 		"onoff":   {75000, 0.05, 3.3}, // of a gap of 1, plus with chance 1/10 a silence of mean 30
 	} {
