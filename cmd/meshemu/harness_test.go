@@ -15,6 +15,12 @@ import (
 	"meshemu/emulator"
 )
 
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+	exitInvalid  = 3
+)
+
 // binary is meshemu, built as users build it. The tests of this package use nothing else.
 var binary string
 
@@ -24,7 +30,7 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	binary = filepath.Join(dir, "meshemu")
-	build := exec.Command("go", "build", "-trimpath", "-o", binary, ".")
+	build := exec.Command("go", "build", "-trimpath", "-tags", "urfave_cli_no_docs", "-o", binary, ".")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, out))
