@@ -31,6 +31,9 @@ func earlierFiles(dir string) []string {
 			found = append(found, filepath.Join(dir, name))
 		}
 	}
+	if len(found) > 0 {
+		found = append(found, reportFiles(dir)...)
+	}
 	captures, _ := os.ReadDir(filepath.Join(dir, pcapFolder))
 	for _, file := range captures {
 		if name := file.Name(); name == "air.pcap" || strings.HasPrefix(name, "node-") && strings.HasSuffix(name, ".pcap") {
@@ -38,6 +41,21 @@ func earlierFiles(dir string) []string {
 		}
 	}
 	return found
+}
+
+// reportFiles lists what `meshemu report` has made of the run in dir, by the index that it leaves.
+func reportFiles(dir string) []string {
+	var index struct{ Plots []string }
+	path := filepath.Join(dir, "plots", ".index.json")
+	if text, err := os.ReadFile(path); err != nil || json.Unmarshal(text, &index) != nil {
+		return nil
+	}
+	files := []string{path, filepath.Join(dir, "report.html")}
+	for _, name := range index.Plots {
+		plot := filepath.Join(dir, "plots", filepath.Base(name))
+		files = append(files, plot+".svg", plot+".pdf")
+	}
+	return files
 }
 
 func checkUnused(dir string) error {
@@ -65,7 +83,7 @@ func claimFolder(s *Scenario, options Options) (folder, error) {
 			return "", err
 		}
 		for _, path := range earlierFiles(options.Out) {
-			if err := os.Remove(path); err != nil {
+			if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return "", err
 			}
 		}

@@ -13,7 +13,7 @@ import (
 
 // The limits on what a file may describe.
 const (
-	MaxNodes     = 10_000
+	MaxNodes     = 20_000
 	MaxFlows     = 60_000
 	MaxWaypoints = 2_000_000
 	// MaxCoordinate leaves room for map coordinates such as UTM.

@@ -84,7 +84,7 @@ var mistakes = []message{
 	{drawn, "topology.nodes=1", "s.toml:9: traffic.flows", "needs two nodes"},
 
 	// Limits.
-	{"[topology]\ncols = 101\nrows = 100", "", "s.toml:2: topology.cols", "limit is 10000"},
+	{"[topology]\ncols = 201\nrows = 100", "", "s.toml:2: topology.cols", "limit is 20000"},
 	{"traffic.flows = 60000\n" + oneFlow, "", "s.toml:1: traffic.flows", "limit is 60000"},
 	{"duration = '72h'\n" + oneFlow + "pps = 1e5", "", "s.toml:5: flow.0.pps", "limit is 4000000000"},
 	{drawn, "topology.nodes=10000 duration=72h", "--set duration=72h", "waypoints"},

@@ -48,8 +48,8 @@ type Scenario struct {
 	Traffic Traffic        `toml:"traffic"`
 	// Flows has the flows that the file lists, then those drawn or read for Traffic.
 	Flows []Flow `toml:"flow" most:"60000"`
-	Nodes []Node `toml:"node" most:"10000"`
-	Apps  []App  `toml:"app" most:"10000"`
+	Nodes []Node `toml:"node" most:"20000"`
+	Apps  []App  `toml:"app" most:"20000"`
 	// Events are in order of time, and otherwise in the order of the file. Those that switch
 	// absent nodes off come first.
 	Events []Event `toml:"event" most:"50000"`

@@ -25,14 +25,14 @@ const maxCoordinate = importer.MaxCoordinate
 // Topology is the [topology] table. Once a file is read, Kind is positionsKind or linksKind.
 type Topology struct {
 	Kind      string     `toml:"kind" oneof:"grid chain random positions links file"`
-	Cols      int        `toml:"cols" when:"kind=grid" min:"1" max:"10000"`
-	Rows      int        `toml:"rows" when:"kind=grid" min:"1" max:"10000"`
-	Nodes     int        `toml:"nodes" when:"kind=chain random" min:"1" max:"10000"`
+	Cols      int        `toml:"cols" when:"kind=grid" min:"1" max:"20000"`
+	Rows      int        `toml:"rows" when:"kind=grid" min:"1" max:"20000"`
+	Nodes     int        `toml:"nodes" when:"kind=chain random" min:"1" max:"20000"`
 	Spacing   float64    `toml:"spacing" when:"kind=grid chain" above:"0" max:"1000000"`
 	Width     float64    `toml:"width" when:"kind=random" above:"0" max:"1000000"`
 	Height    float64    `toml:"height" when:"kind=random" above:"0" max:"1000000"`
 	Connected bool       `toml:"connected" when:"kind=random"`
-	Positions []Position `toml:"positions" when:"kind=positions" most:"10000"`
+	Positions []Position `toml:"positions" when:"kind=positions" most:"20000"`
 	Links     []Link     `toml:"links" when:"kind=links" most:"100000"`
 	File      string     `toml:"file" when:"kind=file"`
 	// Cost says what NetJSON's costs are, or is empty to go by the file's metric.
