@@ -1,37 +1,53 @@
 GO      ?= go
-VERSION := $(shell git describe --tags --always --dirty 2>/dev/null)
-CXX_SOURCE := $(wildcard scripts/ns3/src/*.cc scripts/ns3/src/*.h)
+PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+# An archive from `make dist` has no git history, and a VERSION file in its place.
+VERSION := $(shell cat VERSION 2>/dev/null || git describe --tags --always --dirty 2>/dev/null)
+BUILD   := CGO_ENABLED=0 $(GO) build -trimpath -tags urfave_cli_no_docs -ldflags '-X meshemu/emulator.version=$(VERSION)'
 
 # Debian packages, by what needs them.
-RUN_PACKAGES  := g++ libns3-dev
-TEST_PACKAGES := $(RUN_PACKAGES) tshark
-LINT_PACKAGES := $(RUN_PACKAGES) clang-format
-LINTER        := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+RUN_PACKAGES       := g++ libns3-dev
+TAPBRIDGE_PACKAGES := $(RUN_PACKAGES) ns3 iproute2
+TEST_PACKAGES      := $(TAPBRIDGE_PACKAGES) git tshark chromium iputils-ping iperf3 netcat-openbsd babeld \
+                      slurmctld slurmd slurm-client munge
+LINT_PACKAGES      := $(RUN_PACKAGES) clang-format shellcheck lua-check $(if $(shell command -v npm),,npm)
+LINTER             := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build run test lint bench fidelity clean
+.PHONY: build run tapbridge test lint bench fidelity reproduce install dist clean
 
 build:
-	CGO_ENABLED=0 $(GO) build -trimpath -tags urfave_cli_no_docs -ldflags '-X meshemu/emulator.version=$(VERSION)' -o bin/meshemu ./cmd/meshemu
+	$(BUILD) -o bin/meshemu ./cmd/meshemu
 
-# make run ARGS='my.toml --seed 2'
+# make run ARGS='my.toml --seed 2'. Without ns-3 it falls back to the built-in channel.
 run: build
 	@scripts/need.sh $(RUN_PACKAGES) || true
 	bin/meshemu run --pcap $(ARGS)
 
-# One package at a time: real-time tests need the processors to themselves.
+tapbridge: build
+	@scripts/need.sh $(TAPBRIDGE_PACKAGES)
+	scripts/tapbridge.sh $(ARGS)
+
 test: build
 	@scripts/need.sh $(TEST_PACKAGES)
-	$(GO) test -p 1 -count 1 ./...
+	@bin/meshemu doctor
+	$(GO) test -count 1 -timeout 20m -trimpath ./...
+
+CXX_SOURCE = $(shell find scripts/ns3 -name '*.cc' -o -name '*.h')
 
 lint: bin/golangci-lint
-	@scripts/need.sh $(LINT_PACKAGES) shellcheck
+	@scripts/need.sh $(LINT_PACKAGES)
 	bin/golangci-lint run
-	GOOS=darwin $(GO) vet ./...
+	cd docs/own-protocol && ../../bin/golangci-lint run
 	clang-format --dry-run --Werror $(CXX_SOURCE)
-	for program in $(filter %.cc,$(CXX_SOURCE)); do \
-		$(CXX) -std=c++17 -O2 -Wall -Wextra -Werror -DNS3_MINOR=37 -c -o /dev/null $$program || exit; \
-	done
-	shellcheck scripts/*.sh .ci/run
+	printf '%s\n' $(filter %.cc,$(CXX_SOURCE)) | \
+		xargs -n 1 -P 2 $(CXX) -std=c++17 -O2 -Wall -Wextra -Werror -DNS3_MINOR=37 -c -o /dev/null
+	shellcheck .ci/run scripts/*.sh cmd/meshemu/testdata/*.sh
+	luacheck --quiet protocols
+	cd experiments/internal/report/web && npm ci --silent && npm run --silent lint
+	GOOS=darwin GOARCH=arm64 $(BUILD) -o /dev/null ./cmd/meshemu
+	GOOS=linux GOARCH=arm64 $(BUILD) -o /dev/null ./cmd/meshemu
+
+bin/golangci-lint:
+	GOBIN=$(CURDIR)/bin $(GO) install $(LINTER)
 
 # ARGS='-only REGEXP' picks cases.
 bench: build
@@ -42,8 +58,26 @@ fidelity: build
 	@scripts/need.sh $(RUN_PACKAGES)
 	$(GO) run ./emulator/internal/bench fidelity $(ARGS)
 
-bin/golangci-lint:
-	GOBIN=$(CURDIR)/bin $(GO) install $(LINTER)
+# ARGS go to every sweep, such as --slurm.
+reproduce: build
+	for study in $(patsubst experiments/study-%.toml,%,$(wildcard experiments/study-*.toml)); do \
+		bin/meshemu sweep experiments/study-$$study.toml --out results/studies/$$study $(ARGS) >/dev/null || exit; \
+	done
+	$(GO) run ./experiments/internal/claims results/studies
+
+install: build
+	install -d '$(DESTDIR)$(PREFIX)/bin'
+	install bin/meshemu '$(DESTDIR)$(PREFIX)/bin/meshemu'
+
+# The last commit's source, with a binary for this machine.
+DIST := meshemu-$(VERSION)
+dist:
+	rm -rf dist/$(DIST) && mkdir -p dist/$(DIST)
+	git archive HEAD | tar -x -C dist/$(DIST)
+	git describe --tags --always >dist/$(DIST)/VERSION
+	$(MAKE) -C dist/$(DIST) build
+	tar -czf dist/$(DIST).tar.gz -C dist $(DIST)
+	rm -rf dist/$(DIST)
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
