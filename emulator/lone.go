@@ -71,7 +71,7 @@ func (o NodeOptions) check(s *scenario.Scenario) error {
 	}
 	switch wait := time.Until(o.Start); {
 	case o.Start.IsZero():
-	case wait < 0:
+	case wait < -s.MaxLag:
 		return badInput("--start was %v ago; give a time by which all nodes can be ready", -wait.Round(time.Millisecond))
 	case wait > longestWait:
 		return badInput("--start is more than a day away; it counts seconds since 1970, as `date +%%s` does")

@@ -112,7 +112,7 @@ func newLoneResult(s *scenario.Scenario, lone live.Lone, book *loneLedger, outco
 			f.Sent = &flows[id].Sent
 		}
 		if sinks[id] {
-			f.Delivered = new(int(flows[id].Delay.N))
+			f.Delivered = &flows[id].Delay.N
 		}
 		if f.Sent != nil || f.Delivered != nil {
 			r.Flows = append(r.Flows, f)

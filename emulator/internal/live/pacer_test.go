@@ -1,0 +1,60 @@
+package live
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"meshemu/channel"
+	"meshemu/protocols"
+	"meshemu/protocols/wire"
+)
+
+func testPacer() *pacer {
+	return newPacer(channel.Radio{Standard: channel.Dot11b, Rate: 2e6, BasicRate: 1e6}, wire.Node(0).MAC())
+}
+
+func dataFrame(from, to wire.Node) wire.Ethernet {
+	return wire.NewEthernet(to.MAC(), from.MAC(), wire.TypeIPv4, make([]byte, 28+512))
+}
+
+func TestAirtimeErrsOnTheLongSide(t *testing.T) {
+	const saturatedHop = 321 // packets a second in ns-3
+	if rate := 1 / testPacer().airtime(dataFrame(0, 1)).Seconds(); rate > saturatedHop || rate < 0.95*saturatedHop {
+		t.Errorf("a hop is taken to carry %.0f packets a second", rate)
+	}
+}
+
+func TestPacerSharesTheAirWithAStationThatItCannotHear(t *testing.T) {
+	p, relayed := testPacer(), dataFrame(1, 2)
+	var now time.Duration
+	for ; now < 2*time.Second; now += 2 * p.airtime(relayed) {
+		p.hear(relayed, now)
+	}
+	for _, c := range []struct {
+		at   time.Duration
+		want float64
+	}{{now, usable / 3}, {now + 3*time.Second, usable}} {
+		if got := p.share(c.at); math.Abs(got-c.want) > 0.001 {
+			t.Errorf("the share at %v is %.3f, want %.3f", c.at, got, c.want)
+		}
+	}
+}
+
+func TestTheFirstStatusEndsSelfPacing(t *testing.T) {
+	var got []protocols.Status
+	s := statuses{self: wire.Node(0).MAC(), pacer: testPacer(), done: func(status protocols.Status) { got = append(got, status) }}
+	frames := []wire.Ethernet{dataFrame(0, 1), dataFrame(0, 2)}
+	for _, frame := range frames {
+		s.expect(frame, 0)
+	}
+	const now = 4 * time.Millisecond
+	s.expire(now)
+	s.take(statusFrame(0, string(frames[0]), 0), now) // later than the estimate
+	s.expire(time.Second)
+	s.take(statusFrame(0, string(frames[1]), 1), time.Second)
+	if want := []protocols.Status{protocols.Unknown, protocols.Failed}; !slices.Equal(got, want) {
+		t.Errorf("statuses %v, want %v", got, want)
+	}
+}
