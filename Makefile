@@ -4,6 +4,9 @@ PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 VERSION := $(shell cat VERSION 2>/dev/null || git describe --tags --always --dirty 2>/dev/null)
 BUILD   := CGO_ENABLED=0 $(GO) build -trimpath -tags urfave_cli_no_docs -ldflags '-X meshemu/emulator.version=$(VERSION)'
 
+# Some of the programs that the tests run are in sbin.
+export PATH := $(PATH):/usr/sbin:/sbin
+
 # Debian packages, by what needs them.
 RUN_PACKAGES       := g++ libns3-dev
 TAPBRIDGE_PACKAGES := $(RUN_PACKAGES) ns3 iproute2

@@ -43,7 +43,8 @@ func (r *Result) addLoad(s *scenario.Scenario, outcome job.Outcome) {
 	r.Fairness = Measure(nodeLoad.sum * nodeLoad.sum / (float64(s.PresentNodes()) * nodeLoad.squares))
 	// Idle links count, or piling all traffic on a few would look like balance.
 	links := max(linkUse.count, float64(2*s.LinkCount()))
-	r.LinkUseVariance = Measure(max(linkUse.squares/links-math.Pow(linkUse.sum/links, 2), 0))
+	mean := linkUse.sum / links
+	r.LinkUseVariance = Measure(max(linkUse.squares/links-mean*mean, 0))
 }
 
 type moments struct{ count, sum, squares float64 }

@@ -93,7 +93,10 @@ func TestASweepsTablesAreThoseOfSingleRuns(t *testing.T) {
 		gaps = append(gaps, cell(t, rows[9+seed], "delivered")-cell(t, rows[3+seed], "delivered"))
 	}
 	mean := (gaps[0] + gaps[1] + gaps[2]) / 3
-	squares := math.Pow(gaps[0]-mean, 2) + math.Pow(gaps[1]-mean, 2) + math.Pow(gaps[2]-mean, 2)
+	var squares float64
+	for _, gap := range gaps {
+		squares += (gap - mean) * (gap - mean)
+	}
 	summary := readCSV(t, dir, "summary.csv")
 	row := summary[slices.IndexFunc(summary, func(r map[string]string) bool {
 		return r["protocol.name"] == "cope" && r["flow.pps"] == "60" && r["metric"] == "delivered"

@@ -75,7 +75,7 @@ func TestBuiltinSaturatesAsNs3Does(t *testing.T) {
 		"topology.nodes=4 flow.to=3 radio.rts=true",
 		"topology.nodes=4 flow.to=3 radio.standard=802.11g radio.rate=24Mbps flow.pps=2500 duration=5s",
 	} {
-		args := append(sets("duration=15s flow.pps=400 "+settings), "../../emulator/internal/bench/chain.toml", "--mode")
+		args := append(sets("duration=15s flow.pps=400 "+settings), chainScenario, "--mode")
 		ours, theirs := runValid(t, append(args, "builtin")...), runValid(t, append(args, "lockstep")...)
 		if math.Abs(float64(ours.ThroughputBps/theirs.ThroughputBps)-1) > 0.05 {
 			t.Errorf("%s: %.0f bit/s in builtin, %.0f in lockstep", settings, ours.ThroughputBps, theirs.ThroughputBps)

@@ -13,7 +13,7 @@ import (
 
 	"meshemu/emulator"
 	"meshemu/experiments"
-	_ "meshemu/protocols/all"
+	_ "meshemu/protocols/all" // registers the built-in protocols
 )
 
 const (

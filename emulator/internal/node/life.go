@@ -45,4 +45,8 @@ func (l *life) Mark(name string, episode uint64) {
 	l.node.Stats.History.mark(l.node.agenda.now, name, episode)
 }
 
-func (l *life) Attach(station wire.Node, bitRate float64) { l.node.attach(station, bitRate) }
+func (l *life) Attach(station wire.Node, bitRate float64) {
+	if l.alive() {
+		l.node.attach(station, bitRate)
+	}
+}

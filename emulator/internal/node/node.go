@@ -49,6 +49,7 @@ type Node struct {
 	justSelf []wire.Node
 
 	life    *life             // nil while the node is down
+	past    *life             // the one before
 	inRadio []protocols.Frame // oldest first
 	// returning is the frame whose status the protocol is being told.
 	returning protocols.Frame
@@ -98,7 +99,7 @@ func (n *Node) down() {
 	}
 	n.radio.Power(false)
 	n.reportAll(ledger.Dropped, ledger.GivenUp, reasonDown)
-	n.life, n.inRadio = nil, nil
+	n.past, n.life, n.inRadio = n.life, nil, nil
 	n.Stats.History.setQueue(n.agenda.now, 0)
 	if n.spec.Stations != nil {
 		n.attach(0, 0)
@@ -142,13 +143,15 @@ func (n *Node) Receive(frame []byte) {
 	}
 }
 
-// missed accounts for a packet that the radio acknowledged just before the node went down.
+// missed accounts for a frame that the radio acknowledged just before the node went down. Only the
+// protocol knows what packets a frame of its own holds, so it gets the frame, and loses them.
 func (n *Node) missed(frame wire.Ethernet) {
-	if frame.Dst() != n.plan.Config.Self.MAC() || frame.Type() != wire.TypeIPv4 {
+	if n.past == nil || frame.Dst() != n.plan.Config.Self.MAC() {
 		return
 	}
-	if packet, err := wire.ParseIPv4(frame.Payload()); err == nil {
-		n.report(ledger.Dropped, packet.ID(), reasonDown)
+	n.past.protocol.Receive(frame)
+	for id := range n.past.protocol.Held() {
+		n.report(ledger.Dropped, id, reasonDown)
 	}
 }
 
