@@ -63,7 +63,7 @@ func contests() []contest {
 // speed runs the two programs of each contest turn about, so that both meet the same noise.
 func speed(filter *regexp.Regexp, runs int) (missed error) {
 	fmt.Println("| Ratio | Figures | Delivered | Measured | At most | |\n| --- | --- | --- | --- | --- | --- |")
-	for _, c := range contests() {
+	for _, c := range append(contests(), sweepContests()...) {
 		if !filter.MatchString(c.name) {
 			continue
 		}
