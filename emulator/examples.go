@@ -3,6 +3,8 @@ package emulator
 import (
 	"embed"
 	"strings"
+
+	"meshemu/scripts/ns3"
 )
 
 //go:embed examples/*.toml
@@ -19,11 +21,18 @@ func Examples() []string {
 	return names
 }
 
-// Example returns the text of an embedded scenario.
+// statusHeader is the C++ header that makes a user's ns-3 script report on each frame.
+const statusHeader = "status.h"
+
+// Example returns the text of an embedded scenario, or for "status.h" that header for ns-3 scripts.
 func Example(name string) ([]byte, error) {
+	if name == statusHeader {
+		return ns3.Source.ReadFile("src/" + statusHeader)
+	}
 	text, err := examples.ReadFile("examples/" + strings.TrimSuffix(name, ".toml") + ".toml")
 	if err != nil {
-		return nil, badInput("there is no example %q; the examples are %s", name, strings.Join(Examples(), ", "))
+		return nil, badInput("there is no example %q; the examples are %s, and %s for ns-3 scripts",
+			name, strings.Join(Examples(), ", "), statusHeader)
 	}
 	return text, nil
 }

@@ -10,17 +10,32 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 
+	"meshemu/channel"
 	scripts "meshemu/scripts/ns3"
 )
 
 // Bridge is the compiled bridge program.
-type Bridge struct{ path string }
+type Bridge struct {
+	path    string
+	install *Install
+	log     io.Writer
+}
 
 // Bridge returns the bridge from the user's cache. On first use it compiles it, and says so on log.
 func (in *Install) Bridge(ctx context.Context, log io.Writer) (Bridge, error) {
 	path, err := in.build(ctx, "bridge", log)
-	return Bridge{path}, err
+	return Bridge{path, in, log}, err
+}
+
+// program returns the path of the bridge for a network. The one with ns-3's IP stack is compiled
+// only once a network needs it.
+func (b Bridge) program(ctx context.Context, config channel.Config) (string, error) {
+	if len(config.Native) == 0 {
+		return b.path, nil
+	}
+	return b.install.build(ctx, "mixed", b.log, "aodv", "internet", "traffic-control")
 }
 
 func (in *Install) build(ctx context.Context, program string, log io.Writer, modules ...string) (string, error) {
@@ -33,7 +48,13 @@ func (in *Install) build(ctx context.Context, program string, log io.Writer, mod
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
-	fmt.Fprintf(log, "Compiling the %s for ns-%s, once. This takes about 10 s.\n", program, in.Version())
+	for _, module := range modules {
+		if _, err := os.Stat(in.library(module)); err != nil {
+			return "", fmt.Errorf("ns-%s in %s has no %s module: build ns-3 with it", in.Version(), in.include, module)
+		}
+	}
+	name := strings.Replace(program, "mixed", "bridge with ns-3's AODV", 1)
+	fmt.Fprintf(log, "Compiling the %s for ns-%s, once. This takes about 10 s.\n", name, in.Version())
 
 	// Runs that start together each compile in a folder of their own, and the last rename wins.
 	work, err := os.MkdirTemp(dir, "build")
@@ -53,8 +74,8 @@ func (in *Install) build(ctx context.Context, program string, log io.Writer, mod
 			return "", context.Cause(ctx)
 		}
 		return "", fmt.Errorf("the %s does not compile with %s against ns-%s in %s (%w); "+
-			"docs/install.md names the versions that work:\n%s",
-			program, args[0], in.Version(), in.include, err, output.String())
+			"docs/ns3.md names the versions that work:\n%s",
+			name, args[0], in.Version(), in.include, err, output.String())
 	}
 	return path, os.Rename(filepath.Join(work, program), path)
 }

@@ -30,6 +30,9 @@ func describe(config channel.Config) []byte {
 			line("link", from, p.To, dBm(p.Watts), p.Delivery)
 		}
 	}
+	for _, node := range config.Native {
+		line("native", node)
+	}
 	return text.Bytes()
 }
 

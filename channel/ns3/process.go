@@ -39,12 +39,16 @@ type process struct {
 // start runs the bridge and waits until it has built the network. The bridge inherits files from
 // descriptor 4 on. Cancelling ctx ends the wait, but has no effect later.
 func (b Bridge) start(ctx context.Context, config channel.Config, files []*os.File) (*process, error) {
+	path, err := b.program(ctx, config)
+	if err != nil {
+		return nil, err
+	}
 	ours, theirs, err := socketPair()
 	if err != nil {
 		return nil, err
 	}
 	p := &process{
-		cmd: exec.Command(b.path), socket: ours, to: ours, in: bufio.NewReaderSize(ours, 1<<16),
+		cmd: exec.Command(path), socket: ours, to: ours, in: bufio.NewReaderSize(ours, 1<<16),
 		air: config.Air, exited: make(chan struct{}),
 	}
 	p.cmd.ExtraFiles = append([]*os.File{theirs}, files...)

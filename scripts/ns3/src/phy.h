@@ -25,11 +25,21 @@ class Phy : public ns3::YansWifiPhy {
 
   std::function<void(const Ppdu&)> onTransmit;
 
+#if NS3_MINOR < 38
   void StartTx(Ppdu ppdu, const ns3::WifiTxVector&) override { onTransmit(ppdu); }
+#else
+  void StartTx(Ppdu ppdu) override { onTransmit(ppdu); }
+#endif
 
   // The first bit of a transmission reaches this antenna.
   void Arrive(Ppdu ppdu, double watts) {
-    ns3::RxPowerWattPerChannelBand power{{{0, 0}, watts}};
+    // Yans has one band, whose bounds are all zero.
+    ns3::RxPowerWattPerChannelBand::key_type band{};
+#if NS3_MINOR >= 43
+    band.indices.resize(1);
+    band.frequencies.resize(1);
+#endif
+    ns3::RxPowerWattPerChannelBand power{{band, watts}};
     StartReceivePreamble(ppdu, power, ppdu->GetTxDuration());
   }
 };
@@ -37,14 +47,19 @@ class Phy : public ns3::YansWifiPhy {
 class PhyHelper : public ns3::YansWifiPhyHelper {
  public:
   PhyHelper() {
+#if NS3_MINOR < 40
     m_phy.at(0).SetTypeId(Phy::GetTypeId());
+#else
+    m_phys.at(0).SetTypeId(Phy::GetTypeId());
+#endif
     SetChannel(
         ns3::CreateObject<ns3::YansWifiChannel>());  // required, though nothing is sent on it
   }
 };
 
 // A constant rate, with the retry limits of 802.11. ns-3.37 counts unanswered RTS frames but never
-// tests that count, and so would call a dead neighbour for ever.
+// tests that count, and so would call a dead neighbour for ever. From 3.44 ns-3 has one limit for
+// all tries. This keeps the two limits, so that all versions and the built-in model agree.
 class RateManager : public ns3::ConstantRateWifiManager {
  public:
   static ns3::TypeId GetTypeId() {
@@ -56,6 +71,11 @@ class RateManager : public ns3::ConstantRateWifiManager {
 
  private:
   using Station = ns3::WifiRemoteStation;
+#if NS3_MINOR < 43
+  using Width = uint16_t;
+#else
+  using Width = ns3::MHz_u;
+#endif
   static constexpr int kShortLimit = 7, kLongLimit = 4;
 
   void DoReportRtsFailed(Station*) override { short_++; }
@@ -64,14 +84,24 @@ class RateManager : public ns3::ConstantRateWifiManager {
     short_ = 0;
     afterCts_ = true;
   }
-  void DoReportDataOk(Station*, double, ns3::WifiMode, double, uint16_t, uint8_t) override {
+  void DoReportDataOk(Station*, double, ns3::WifiMode, double, Width, uint8_t) override {
     Restart();
   }
   void DoReportFinalRtsFailed(Station*) override { Restart(); }
   void DoReportFinalDataFailed(Station*) override { Restart(); }
+#if NS3_MINOR < 44
   bool DoNeedRetransmission(Station*, ns3::Ptr<const ns3::Packet>, bool) override {
-    return short_ < kShortLimit && long_ < kLongLimit;
+    return MayRetry();
   }
+#else
+  std::list<ns3::Ptr<ns3::WifiMpdu> > DoGetMpdusToDropOnTxFailure(
+      Station*, ns3::Ptr<ns3::WifiPsdu> psdu) override {
+    if (MayRetry()) return {};
+    return {*psdu->begin()};
+  }
+#endif
+
+  bool MayRetry() const { return short_ < kShortLimit && long_ < kLongLimit; }
 
   void Restart() {
     short_ = long_ = 0;

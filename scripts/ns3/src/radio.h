@@ -9,11 +9,23 @@
 
 #include "medium.h"
 #include "records.h"
+#include "status.h"
 
 namespace meshemu {
 
-using Frame = std::vector<uint8_t>;
-constexpr size_t kEthernetLen = 14, kMtu = 2296;
+constexpr size_t kMtu = 2296;
+
+inline ns3::Mac48Address AddressAt(const Frame& frame, size_t offset) {
+  ns3::Mac48Address address;
+  address.CopyFrom(&frame[offset]);
+  return address;
+}
+
+inline uint16_t EtherType(const Frame& frame) { return frame[12] << 8 | frame[13]; }
+
+inline ns3::Ptr<ns3::Packet> Payload(const Frame& frame) {
+  return ns3::Create<ns3::Packet>(frame.data() + kEthernetLen, frame.size() - kEthernetLen);
+}
 
 // The side of a radio that faces its node.
 class Listener {
@@ -21,6 +33,14 @@ class Listener {
   virtual ~Listener() = default;
   virtual void Heard(uint16_t node, const Frame& frame) = 0;
   virtual void Status(uint16_t node, const Frame& frame, bool failed) = 0;
+};
+
+// Software inside ns-3 that stands between a radio and its node. It gets all that either would
+// have given the other.
+class Stack : public Listener {
+ public:
+  virtual void FromNode(const Frame& frame) = 0;
+  virtual void SwitchedOff() = 0;
 };
 
 class Radio {
@@ -45,12 +65,23 @@ class Radio {
   Radio(const Radio&) = delete;
 
   void SetListener(Listener* listener) { listener_ = listener; }
+  void SetStack(std::unique_ptr<Stack> stack) { stack_ = std::move(stack); }
+
+  uint16_t Node() const { return node_; }
+  Listener& NodeSide() const { return *listener_; }
+  ns3::Ptr<ns3::WifiMac> Mac() const { return device_->GetMac(); }
+
+  // Hands the MAC a frame now. The radio must be on.
+  void Send(const Frame& frame) {
+    pending_.push_back(frame);
+    device_->Send(Payload(frame), AddressAt(frame, 0), EtherType(frame));
+  }
 
   void SendAt(int64_t ns, const uint8_t* frame, size_t length) {
     if (length < kEthernetLen || length > kEthernetLen + kMtu) {
       throw std::runtime_error("a frame of " + std::to_string(length) + " bytes does not fit");
     }
-    ns3::Simulator::ScheduleWithContext(node_, Until(ns), &Radio::Send, this,
+    ns3::Simulator::ScheduleWithContext(node_, Until(ns), &Radio::FromNode, this,
                                         Frame(frame, frame + length));
   }
 
@@ -65,21 +96,20 @@ class Radio {
     return delay;
   }
 
-  void Send(const Frame& frame) {
+  Listener& Above() const { return stack_ ? *stack_ : *listener_; }
+
+  void FromNode(const Frame& frame) {
     if (!medium_.IsOn(node_)) return;
-    ns3::Mac48Address to;
-    to.CopyFrom(frame.data());
-    pending_.push_back(frame);
-    device_->Send(
-        ns3::Create<ns3::Packet>(frame.data() + kEthernetLen, frame.size() - kEthernetLen), to,
-        frame[12] << 8 | frame[13]);
+    stack_ ? stack_->FromNode(frame) : Send(frame);
   }
 
   // A frame cannot safely be taken back from ns-3's MAC in mid-exchange. Those of a radio that is
   // switched off run their course there, unheard and unreported.
   void Power(bool on) {
     medium_.SetOn(node_, on);
-    if (!on) discarded_ = pending_.size();
+    if (on) return;
+    discarded_ = pending_.size();
+    if (stack_) stack_->SwitchedOff();
   }
 
   void Transmit(const Ppdu& ppdu) {
@@ -118,7 +148,7 @@ class Radio {
     if (discarded_ > 0) {
       discarded_--;
     } else {
-      listener_->Status(node_, pending_.front(), failed);
+      Above().Status(node_, pending_.front(), failed);
     }
     pending_.pop_front();
   }
@@ -126,13 +156,8 @@ class Radio {
   bool Receive(ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t type,
                const ns3::Address& from, const ns3::Address& to, ns3::NetDevice::PacketType) {
     if (!medium_.IsOn(node_)) return true;
-    heard_.resize(kEthernetLen + packet->GetSize());
-    to.CopyTo(&heard_[0]);
-    from.CopyTo(&heard_[6]);
-    heard_[12] = type >> 8;
-    heard_[13] = type & 0xff;
-    packet->CopyData(heard_.data() + kEthernetLen, packet->GetSize());
-    listener_->Heard(node_, heard_);
+    WriteFrame(heard_, to, from, type, *packet);
+    Above().Heard(node_, heard_);
     return true;
   }
 
@@ -147,8 +172,9 @@ class Radio {
   Medium& medium_;
   Records* air_;
   Listener* listener_ = nullptr;
-  std::deque<Frame> pending_;  // inside the MAC, oldest first
-  size_t discarded_ = 0;       // how many of those belong to a time before a switch-off
+  std::unique_ptr<Stack> stack_;  // null on most nodes
+  std::deque<Frame> pending_;     // inside the MAC, oldest first
+  size_t discarded_ = 0;          // how many of those belong to a time before a switch-off
   Frame heard_;
 };
 

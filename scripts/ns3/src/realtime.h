@@ -49,18 +49,8 @@ class Realtime : public Listener {
     Write(node, frame.data(), frame.size());
   }
 
-  // The status travels in band, which keeps it in order with the frames heard. It comes from the
-  // node's own address, as no frame from the air can, and names its frame by an FNV-1a hash.
   void Status(uint16_t node, const Frame& frame, bool failed) override {
-    uint32_t hash = 2166136261;
-    for (uint8_t byte : frame) hash = (hash ^ byte) * 16777619;
-    std::array<uint8_t, kEthernetLen + 5> status{};
-    std::copy_n(&frame[6], 6, &status[0]);
-    std::copy_n(&frame[6], 6, &status[6]);
-    status[12] = 0x88;
-    status[13] = 0xb6;
-    for (int i = 0; i < 4; i++) status[kEthernetLen + i] = hash >> (24 - 8 * i);
-    status.back() = failed;
+    auto status = StatusFrame(frame, failed);
     Write(node, status.data(), status.size());
   }
 

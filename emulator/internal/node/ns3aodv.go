@@ -1,0 +1,55 @@
+package node
+
+import (
+	"meshemu/emulator/internal/capture"
+	"meshemu/emulator/internal/ledger"
+	"meshemu/emulator/internal/native"
+	"meshemu/emulator/internal/scenario"
+	"meshemu/protocols"
+	"meshemu/protocols/wire"
+)
+
+func init() {
+	standIns[scenario.Ns3AODV] = protocols.Spec{Name: scenario.Ns3AODV, New: newNs3AODV}
+}
+
+// stackLink is the Radio of a node whose frames go to a stack in ns-3, and not on the air. It takes
+// the capture over, which must not show them.
+type stackLink struct {
+	Radio
+	capture *capture.File
+}
+
+// stackHost is the native.Host of one life.
+type stackHost struct {
+	*life
+	link stackLink
+}
+
+func newNs3AODV(host protocols.Host, config protocols.Config) protocols.Protocol {
+	l := host.(*life)
+	link, again := l.node.radio.(stackLink)
+	if !again {
+		link = stackLink{l.node.radio, l.node.capture}
+		l.node.radio, l.node.capture = link, nil
+	}
+	return native.New(stackHost{l, link}, config)
+}
+
+func (h stackHost) Order(frame wire.Ethernet) {
+	h.node.inRadio = append(h.node.inRadio, protocols.Frame{Bytes: frame})
+	h.link.Send(frame)
+}
+
+func (h stackHost) Heard(frame wire.Ethernet) { h.link.capture.Add(h.node.agenda.now, frame) }
+
+func (h stackHost) Transmitted(frame protocols.Frame) {
+	n := h.node
+	n.Stats.transmitted(frame, n.plan.Config.Self)
+	n.Stats.History.transmitted(n.agenda.now, frame)
+	h.link.capture.Add(n.agenda.now, frame.Bytes)
+}
+
+func (h stackHost) GiveUp(packet wire.PacketID, reason string) {
+	h.node.report(ledger.GivenUp, packet, reason)
+}

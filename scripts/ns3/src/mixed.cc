@@ -1,0 +1,14 @@
+// The bridge for networks in which some nodes run ns-3's own IP stack and AODV. It is a program of
+// its own so that other runs need not compile or load those modules.
+
+#include <ns3/global-value.h>
+
+#include "native.h"
+#include "serve.h"
+
+int main() {
+  ns3::GlobalValue::Bind("ChecksumEnabled", ns3::BooleanValue(true));
+  meshemu::Main([](meshemu::Radio& radio) -> std::unique_ptr<meshemu::Stack> {
+    return std::make_unique<meshemu::Native>(radio);
+  });
+}
