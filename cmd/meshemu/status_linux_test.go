@@ -55,9 +55,10 @@ func TestTheStatusHeaderReportsFromAUsersScript(t *testing.T) {
 		if err := json.Unmarshal(text, &node); err != nil {
 			t.Fatal(err)
 		}
-		// A frame without its status would hold up the node for longer than the run.
-		failed := node.Drops["mac_retry_limit"] > 0
-		if node.Pacing != "status" || node.Drops["status_lost"] > 0 || node.Transmissions.Data < 10 || n == 3 && !failed {
+		// A frame without its status would hold the node up for longer than the run. With statuses,
+		// only the packets in failed frames are unconfirmed.
+		if node.Pacing != "status" || node.Drops["status_lost"] > 0 || node.Transmissions.Data < 10 ||
+			node.Unconfirmed > node.Transmissions.Data/2 || n == 3 && node.Unconfirmed == 0 {
 			t.Errorf("node %d says %+v", n, node)
 		}
 	}
