@@ -39,14 +39,14 @@ func TestASweepOnSlurmGivesTheSameTable(t *testing.T) {
 	here, cluster := t.TempDir(), filepath.Join(t.TempDir(), `it's $(false) a "folder" 100%j`)
 	runSweep(t, 0, smallSweep, here)
 	said, status := inPrivateMachine(t, string(mustRead(t, "testdata/slurm.sh")), t.TempDir(),
-		binary, "sweep", smallSweep, "--out", cluster, "--slurm", "--runs-per-task", "2", "--sbatch=--output=passed-%A_%a.log")
+		binary, "sweep", smallSweep, "--out", cluster, "--slurm", "--runs-per-task", "2", "--sbatch=--error="+filepath.Join(here, "passed-%A_%a"))
 	if status != 0 || !regexp.MustCompile(`Submitted 6 tasks as the job arrays \d+, \d+\. `).MatchString(said) {
 		t.Fatalf("exit status %d:\n%s", status, said)
 	}
 	if !bytes.Equal(mustRead(t, here, "runs.csv"), mustRead(t, cluster, "runs.csv")) {
 		t.Error("runs.csv differs")
 	}
-	if logs, _ := filepath.Glob(filepath.Join(cluster, "slurm", "*", "passed-*.log")); len(logs) != 6 {
+	if logs, _ := filepath.Glob(filepath.Join(here, "passed-*")); len(logs) != 6 {
 		t.Errorf("the option for sbatch gave the logs %v", logs)
 	}
 }

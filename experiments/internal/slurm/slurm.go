@@ -79,6 +79,11 @@ func Submit(ctx context.Context, w Work) (*Jobs, error) {
 	if err := os.WriteFile(path, []byte(script), 0o666); err != nil {
 		return nil, err
 	}
+	// Slurm takes the whole path of a log for a pattern, in which a backslash cannot be written.
+	if strings.Contains(w.Dir, `\`) {
+		return nil, fmt.Errorf("no log can be written by Slurm under %s, which has a backslash; choose another --out", w.Dir)
+	}
+	logs := filepath.Join(strings.ReplaceAll(w.Dir, "%", "%%"), "%A_%a.log")
 	jobs := &Jobs{}
 	for first := 0; first < w.Tasks; first += limit {
 		array := fmt.Sprintf("--array=0-%d", min(limit, w.Tasks-first)-1)
@@ -87,7 +92,7 @@ func Submit(ctx context.Context, w Work) (*Jobs, error) {
 		}
 		// Not cut short by ctx, or a job could be queued whose number we never learn.
 		out, err := output(context.WithoutCancel(ctx), "sbatch", slices.Concat(
-			[]string{"--job-name=meshemu", "--chdir=" + w.Dir, "--output=%A_%a.log"}, w.Options,
+			[]string{"--job-name=meshemu", "--chdir=" + w.Dir, "--output=" + logs}, w.Options,
 			[]string{"--parsable", array, path, strconv.Itoa(first)}, w.Command)...)
 		id, cluster, _ := strings.Cut(strings.TrimSpace(out), ";")
 		if _, notNumber := strconv.Atoi(id); err == nil && notNumber != nil {
