@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -83,7 +84,7 @@ func (c *campaign) publish() error {
 	if err != nil {
 		return fmt.Errorf("all runs are stored, but the tables or the report could not be written: %w", err)
 	}
-	c.warnOfLedgerFaults()
+	c.passOnWarnings()
 	return c.summarise(m, table)
 }
 
@@ -102,18 +103,21 @@ func (c *campaign) chooseMetrics(measured []string) []string {
 	return append([]string{}, measured...)
 }
 
-// warnOfLedgerFaults passes on what a single run would have warned of.
-func (c *campaign) warnOfLedgerFaults() {
-	for _, metric := range []string{"unaccounted", "corrupt", "duplicates"} {
-		count := 0
-		for _, run := range c.runs {
-			if run.Metrics[metric] > 0 {
-				count++
+// passOnWarnings shows what single runs would have warned of: once for all that differ only in numbers.
+func (c *campaign) passOnWarnings() {
+	numbers := regexp.MustCompile(`\d+`)
+	var examples []string
+	counts := map[string]int{}
+	for _, t := range c.tasks {
+		for _, warning := range c.runs[t.Key].Warnings {
+			kind := numbers.ReplaceAllString(warning, "")
+			if counts[kind]++; counts[kind] == 1 {
+				examples = append(examples, warning)
 			}
 		}
-		if count > 0 {
-			fmt.Fprintf(c.Log, "Warning: %s is not 0 in %d runs, which points to a fault in the protocol\n", metric, count)
-		}
+	}
+	for _, warning := range examples {
+		fmt.Fprintf(c.Log, "Warning, %d times in this form: %s\n", counts[numbers.ReplaceAllString(warning, "")], warning)
 	}
 }
 

@@ -54,8 +54,8 @@ func (t task) do(ctx context.Context, s store.Store, scratch string) (*store.Run
 	}
 	defer os.RemoveAll(dir) //nolint:errcheck // so is all of scratch, in the end
 	run := &store.Run{Key: t.Key, Point: t.Point, Seed: t.Seed}
-	var result []byte
-	if run.Metrics, result, err = t.measure(ctx, dir); err != nil {
+	result, err := t.measure(ctx, dir, run)
+	if err != nil {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
@@ -64,8 +64,8 @@ func (t task) do(ctx context.Context, s store.Store, scratch string) (*store.Run
 	return run, s.Save(run, result)
 }
 
-// measure returns the run's metrics if it is good, and its JSON if it has any.
-func (t task) measure(ctx context.Context, dir string) (metrics map[string]float64, result []byte, err error) {
+// measure fills in the run if it is good, and returns its JSON if it has any.
+func (t task) measure(ctx context.Context, dir string, run *store.Run) (result []byte, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("it crashed: %v", cause)
@@ -73,26 +73,27 @@ func (t task) measure(ctx context.Context, dir string) (metrics map[string]float
 	}()
 	scenario, err := t.loadUnchanged()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if t.Mode == planMode {
 		plan, err := emulator.Plan(scenario)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		metrics = maps.Clone(plan.Figures)
-		maps.DeleteFunc(metrics, func(_ string, x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
-		return metrics, plan.JSON(), nil
+		run.Metrics, run.Warnings = maps.Clone(plan.Figures), plan.Warnings
+		maps.DeleteFunc(run.Metrics, func(_ string, x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
+		return plan.JSON(), nil
 	}
 	r, err := emulator.Run(ctx, scenario, emulator.Options{Mode: t.Mode, Out: dir, Slowdown: t.Slowdown})
 	if r == nil { // otherwise only the scratch copy can have failed
-		return nil, nil, err
+		return nil, err
 	}
 	if result = r.JSON(); !r.Valid {
-		return nil, result, errors.New(r.Warnings[0])
+		return result, errors.New(r.Warnings[0])
 	}
-	metrics, err = tables.Metrics(result)
-	return metrics, result, err
+	run.Warnings = r.Warnings
+	run.Metrics, err = tables.Metrics(result)
+	return result, err
 }
 
 // loadUnchanged makes sure that the run will be the one that its key stands for.

@@ -26,8 +26,9 @@ type Run struct {
 	Point string `json:"point"`
 	Seed  uint64 `json:"seed"`
 	// Failure says why the run failed or was not valid, and is empty for a good one.
-	Failure string             `json:"failure,omitempty"`
-	Metrics map[string]float64 `json:"metrics,omitempty"`
+	Failure  string             `json:"failure,omitempty"`
+	Warnings []string           `json:"warnings,omitempty"`
+	Metrics  map[string]float64 `json:"metrics,omitempty"`
 }
 
 // envelope is a run's file.

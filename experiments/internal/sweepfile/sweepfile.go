@@ -74,6 +74,9 @@ func Read(path string) (*File, error) {
 		return nil, doc.Err()
 	}
 	if f.Scenario == "" {
+		if len(f.Set) == 0 {
+			doc.Errorf("scenario", "is missing; name a scenario file, or describe the network in a [set] table")
+		}
 		f.Scenario = os.DevNull
 	}
 	f.Scenario = relativeTo(dir, f.Scenario)
