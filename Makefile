@@ -15,7 +15,7 @@ TEST_PACKAGES      := $(TAPBRIDGE_PACKAGES) git tshark chromium iputils-ping ipe
 LINT_PACKAGES      := $(RUN_PACKAGES) clang-format shellcheck lua-check $(if $(shell command -v npm),,npm)
 LINTER             := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build run tapbridge test lint bench fidelity reproduce install dist clean
+.PHONY: packages build run tapbridge test lint bench fidelity reproduce install dist clean
 
 build:
 	$(BUILD) -o bin/meshemu ./cmd/meshemu
@@ -33,6 +33,9 @@ test: build
 	@scripts/need.sh $(TEST_PACKAGES)
 	@bin/meshemu doctor
 	$(GO) test -count 1 -timeout 20m -trimpath ./...
+
+packages:
+	@scripts/need.sh $(TEST_PACKAGES) $(LINT_PACKAGES)
 
 CXX_SOURCE = $(shell find scripts/ns3 -name '*.cc' -o -name '*.h')
 

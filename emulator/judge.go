@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"meshemu/emulator/internal/job"
+	"meshemu/emulator/internal/native"
 )
 
 // judge decides whether the result is valid, and lists all that a reader should know before
@@ -13,7 +14,8 @@ import (
 func (r *Result) judge(j job.Job, outcome job.Outcome, scenarioWarnings []string) {
 	faults := slices.Concat(outcome.Faults, r.Timing.tooLate(j))
 	r.Valid = len(faults) == 0
-	r.Warnings = append([]string{}, slices.Concat(faults, scenarioWarnings, appWarnings(j.Apps, outcome.Apps), outcome.Notes)...)
+	r.Warnings = append([]string{}, slices.Concat(faults, scenarioWarnings, appWarnings(j.Apps, outcome.Apps), outcome.Notes,
+		native.Warnings(j.Scenario, func(name string) int { return r.Counters[name] }))...)
 	for _, check := range []struct {
 		count int
 		what  string

@@ -1,6 +1,7 @@
 package emulator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"meshemu/channel/ns3"
 	"meshemu/emulator/internal/job"
 	"meshemu/emulator/internal/live"
+	"meshemu/emulator/internal/native"
 	"meshemu/emulator/internal/scenario"
 	"meshemu/emulator/internal/virtual"
 )
@@ -39,13 +41,18 @@ var modes = []struct {
 	{"builtin", "all nodes in one process, on the built-in 802.11 model in virtual time", suitsBuiltin, prepareBuiltin},
 }
 
-func suitsTap(*scenario.Scenario) error { return nil }
+func suitsTap(s *scenario.Scenario) error {
+	if err := cmp.Or(s.CheckKernelNodes(), native.Check(s)); err != nil {
+		return inputError{err}
+	}
+	return nil
+}
 
 func suitsLockstep(s *scenario.Scenario) error {
 	if len(s.Apps) > 0 || len(s.Running(scenario.Kernel)) > 0 {
 		return badInput("real programs and kernel nodes need mode tap")
 	}
-	return nil
+	return suitsTap(s)
 }
 
 func suitsBuiltin(s *scenario.Scenario) error {
@@ -87,6 +94,9 @@ func withBridge(ctx context.Context, log io.Writer, run func(context.Context, ns
 
 // chooseEngine prepares the named mode, or for "auto" the first that works.
 func chooseEngine(ctx context.Context, s *scenario.Scenario, name string, log io.Writer) (engine, error) {
+	if err := suitsTap(s); err != nil { // then no mode suits
+		return engine{}, err
+	}
 	auto, names := name == "auto", []string{"auto"}
 	for _, mode := range modes {
 		names = append(names, mode.name)
