@@ -29,9 +29,6 @@ const (
 // findApps checks all that real programs need before anything starts. The scenario that it returns
 // has their working directories written out, so that its saved copy finds them too.
 func findApps(s *Scenario, options Options) (*Scenario, []job.App, error) {
-	if err := s.spec.CheckKernelNodes(); err != nil {
-		return nil, nil, inputError{err}
-	}
 	if len(s.spec.Apps) == 0 {
 		return s, nil, nil
 	}
