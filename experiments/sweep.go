@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -31,7 +30,7 @@ type Options struct {
 	Mode  string
 	Seeds int
 	Sets  []string
-	// Jobs is how many runs go at once. 0 means one for each processor, or in real time just one.
+	// Jobs is how many runs go at once. 0 means as many as suit the mode and the machine.
 	Jobs int
 	// DryRun checks everything and says what is left to do, but writes nothing.
 	DryRun bool
@@ -149,17 +148,31 @@ func (c *campaign) complete(ctx context.Context, missing []task) error {
 	return err
 }
 
+func (c *campaign) jobs() int {
+	processors := runtime.GOMAXPROCS(0)
+	switch c.Mode {
+	case "tap":
+		return cmp.Or(c.Jobs, 1)
+	case "lockstep":
+		// Sharing a processor, a run and its bridge must sleep at every exchange, and all goes slower.
+		most := max(processors/2, 1)
+		if c.Jobs > most {
+			fmt.Fprintf(c.Log, "A lockstep run keeps two processors busy, so %d go at once and not %d.\n", most, c.Jobs)
+		}
+		return min(cmp.Or(c.Jobs, most), most)
+	}
+	return cmp.Or(c.Jobs, processors)
+}
+
 func (c *campaign) runHere(ctx context.Context, tasks []task, done func(*store.Run)) error {
-	// Runs have small heaps and make much garbage, and the collector has no idle processor to use.
-	defer debug.SetGCPercent(debug.SetGCPercent(400))
+	// Runs have small heaps and make much garbage, and every collection holds up all the jobs. The
+	// ballast, which is never touched and so takes no memory, makes collections rare.
+	jobs := min(c.jobs(), len(tasks))
+	defer runtime.KeepAlive(make([]byte, min(jobs, runtime.NumCPU())*48<<20))
 	scratch := filepath.Join(c.Out, "runs", "scratch")
 	defer os.RemoveAll(scratch) //nolint:errcheck // the next sweep tries again
-	jobs := runtime.GOMAXPROCS(0)
-	if c.Mode == "tap" {
-		jobs = 1
-	}
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(c.Jobs, jobs))
+	group.SetLimit(jobs)
 	for _, t := range tasks {
 		if ctx.Err() != nil {
 			break
