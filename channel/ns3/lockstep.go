@@ -39,6 +39,10 @@ func (b Bridge) Lockstep(ctx context.Context, config channel.Config) (channel.Ch
 	}
 	mail.socket, p.to = p.socket, mail
 	p.in.Reset(mail)
+	// Until the bridge answers, it would read a long message on the socket as more records.
+	if _, err := p.next(); err != nil {
+		return nil, errors.Join(err, l.Close())
+	}
 	return l, nil
 }
 

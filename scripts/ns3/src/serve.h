@@ -53,6 +53,8 @@ inline void Serve(StackMaker makeStack) {
         break;
       case Kind::kMailbox:
         records.UseMailbox(kFirstFile);
+        records.Add({0, Kind::kReady, 0, 0, 0});
+        records.Flush();
         break;
       case Kind::kAdvance:
         lockstep.Advance(header.ns);
