@@ -53,6 +53,8 @@ type Message struct {
 	Mix
 
 	Beacon // of a Probe
+
+	hops []Hop // of all parts that were parsed
 }
 
 // Ours reports whether a frame is for Parse.
@@ -62,17 +64,26 @@ func Ours(frame wire.Ethernet) bool {
 }
 
 // Parse decodes a message into m, whose slices it reuses, since a node parses every frame that it
-// hears. Tags and the body share b. Any error is a Malformed.
+// hears. Tags, links and the body share b. Any error is a Malformed.
 func (m *Message) Parse(b []byte) error {
-	r := Reader{Rest: b}
-	*m = Message{Acks: m.Acks[:0], Reports: m.Reports[:0], Mix: Mix{Parts: m.Parts[:0]}}
-	m.Subtype, m.Sender, m.Serial = Subtype(r.Uint8()), r.Node(), r.Uint16()
+	m.Acks, m.Reports, m.Parts, m.hops = m.Acks[:0], m.Reports[:0], m.Parts[:0], m.hops[:0]
+	m.Body, m.Beacon = nil, Beacon{}
+	if len(b) < feedbackLen {
+		return BadLength
+	}
+	r := Reader{Rest: b[commonLen:]}
+	m.Subtype, m.Serial = Subtype(b[0]), binary.BigEndian.Uint16(b[3:])
+	m.Sender = r.check(wire.Node(binary.BigEndian.Uint16(b[1:])).Addr())
 	if m.Subtype == Probe {
 		m.parseBeacon(&r)
 		return r.Close()
 	}
-	m.Acks = m.Acks.parse(&r)
-	m.Reports = m.Reports.parse(&r)
+	if n := r.Uint8(); n > 0 {
+		m.Acks = m.Acks.parse(&r, n)
+	}
+	if n := r.Uint8(); n > 0 {
+		m.Reports = m.Reports.parse(&r, n)
+	}
 	switch m.Subtype {
 	case Plain:
 		return m.parsePlain(&r)
@@ -105,7 +116,8 @@ func (m *Message) Append(b []byte) []byte {
 
 // Lengths of the pieces of a message, by which a sender keeps within wire.MTU.
 const (
-	feedbackLen = 7
+	commonLen   = 5 // subtype, sender and serial
+	feedbackLen = commonLen + 2
 	// PlainLen and CodedLen are the headers, without runs, parts and tags.
 	PlainLen = feedbackLen + 2
 	CodedLen = feedbackLen + 1
@@ -119,7 +131,7 @@ func HeaderLen(nextHops int) int {
 	return PlainLen
 }
 
-// Size is the length of any message but a Probe.
+// Size is the length of the message.
 func (m *Message) Size() int {
 	size := (len(m.Acks)+len(m.Reports))*RunLen + len(m.Body)
 	switch m.Subtype {
@@ -130,6 +142,8 @@ func (m *Message) Size() int {
 			size += m.Parts[i].Size()
 		}
 		return size + CodedLen
+	case Probe:
+		return commonLen + beaconLen + len(m.Links)
 	}
 	return size + feedbackLen
 }

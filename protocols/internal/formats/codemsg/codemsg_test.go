@@ -47,14 +47,14 @@ func having(which ...int) func(wire.PacketID) wire.IPv4 {
 func samples() [][]byte {
 	plain := Message{Subtype: Plain, Sender: addr(1), Reports: Runs{{7, 1}}, Mix: Mix{[]Part{{Retry: true, Tag: []byte{1}}}, packets[2]}}
 	feedback := Message{Subtype: Feedback, Sender: addr(1), Acks: Runs{{1, 2}, {99, 0}}}
-	probe := Message{Subtype: Probe, Sender: addr(1), Beacon: Beacon{3, 40, []Link{{addr(2), 100, 200}}}}
+	probe := Message{Subtype: Probe, Sender: addr(1), Beacon: Beacon{3, 40, Links{}.With(Link{addr(2), 100, 200})}}
 	return [][]byte{triple().Append(nil), plain.Append(nil), feedback.Append(nil), probe.Append(nil)}
 }
 
 func TestMessagesRoundTrip(t *testing.T) {
 	var m Message
 	for _, b := range samples() {
-		if err := m.Parse(b); err != nil || !bytes.Equal(m.Append(nil), b) || m.Subtype != Probe && m.Size() != len(b) {
+		if err := m.Parse(b); err != nil || !bytes.Equal(m.Append(nil), b) || m.Size() != len(b) {
 			t.Errorf("% x came back as %+v, %v", b, m, err)
 		}
 	}

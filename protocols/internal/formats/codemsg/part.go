@@ -96,7 +96,8 @@ func (p *Part) append(b []byte) []byte {
 }
 
 func (m *Message) parsePlain(r *Reader) error {
-	var p Part
+	m.Parts = append(m.Parts, Part{})
+	p := &m.Parts[0]
 	p.parseFlagsAndTag(r)
 	if r.err != nil {
 		return r.err
@@ -109,7 +110,7 @@ func (m *Message) parsePlain(r *Reader) error {
 		return BadLength
 	}
 	p.ID, p.Dst, p.Len, p.TTL = packet.ID(), packet.Dst(), len(packet), packet.TTL()
-	m.Parts, m.Body = append(m.Parts, p), packet
+	m.Body = packet
 	return nil
 }
 
@@ -121,10 +122,11 @@ func (m *Message) parseCoded(r *Reader) error {
 	for range count {
 		p := Part{ID: r.id(), Dst: wire.Addr(r.Uint32()), Len: int(r.Uint16()), Sum: r.Uint32(), TTL: r.Uint8()}
 		p.parseFlagsAndTag(r)
-		p.Hops = make([]Hop, r.Uint8())
-		for i := range p.Hops {
-			p.Hops[i] = Hop{r.Node(), r.Uint8()}
+		first := len(m.hops)
+		for range r.Uint8() {
+			m.hops = append(m.hops, Hop{r.Node(), r.Uint8()})
 		}
+		p.Hops = slices.Clip(m.hops[first:])
 		switch {
 		case r.err != nil:
 			return r.err

@@ -36,8 +36,9 @@ func (r *Reader) Uint32() uint32 { return binary.BigEndian.Uint32(r.Bytes(4)) }
 func (r *Reader) id() wire.PacketID { return wire.PacketID(binary.BigEndian.Uint64(r.Bytes(8))) }
 
 // Node reads a node's number, and returns its address.
-func (r *Reader) Node() wire.Addr {
-	addr := wire.Node(r.Uint16()).Addr()
+func (r *Reader) Node() wire.Addr { return r.check(wire.Node(r.Uint16()).Addr()) }
+
+func (r *Reader) check(addr wire.Addr) wire.Addr {
 	if _, ok := addr.Node(); !ok {
 		r.err = BadAddress
 	}

@@ -57,8 +57,8 @@ func (rs Runs) All() iter.Seq[wire.PacketID] {
 	}
 }
 
-func (rs Runs) parse(r *Reader) Runs {
-	for n := r.Uint8(); n > 0 && r.err == nil; n-- {
+func (rs Runs) parse(r *Reader, n uint8) Runs {
+	for ; n > 0 && r.err == nil; n-- {
 		rs = append(rs, Run{r.id(), r.Uint32()})
 	}
 	return rs

@@ -63,10 +63,11 @@ func (p *Part) Is(packet wire.IPv4) bool {
 	return len(packet) == p.Len && Checksum(packet) == p.Sum && packet.ID() == p.ID && packet.Dst() == p.Dst
 }
 
-// Strip returns a new Mix without the parts for which find has a packet. Part keep is never
-// stripped, and comes first. Bit i of left is set if another part i is still there.
+// Strip returns a new Mix without next hops, and without the parts for which find has a packet. Part keep
+// is never stripped, and comes first. Bit i of left is set if another part i is still there.
 func (m *Mix) Strip(keep int, find func(wire.PacketID) wire.IPv4) (rest Mix, left uint8) {
 	rest = Mix{[]Part{m.Parts[keep]}, slices.Clone(m.Body)}
+	rest.Parts[0].Hops = nil
 	for i, p := range m.Parts {
 		if i == keep {
 			continue

@@ -83,15 +83,22 @@ type Hearing struct {
 
 // Parse decodes the fields. A path is required, and has no node twice.
 func Parse(e aodvmsg.Extensions) (f Fields, err error) {
-	path := codemsg.Reader{Rest: e.Value(typePath)}
+	if err := f.Parse(e); err != nil {
+		return Fields{}, err
+	}
+	return f, nil
+}
+
+// Parse is the function Parse for one who hears floods. It reuses the lists of f, but not those of speakers.
+func (f *Fields) Parse(e aodvmsg.Extensions) error {
+	*f = Fields{Path: f.Path[:0], Intelligence: f.Intelligence[:0], Hearing: f.Hearing[:0]}
+	path, flows, sums, hearing := values(e)
 	for len(path.Rest) > 0 {
 		f.Path = append(f.Path, path.Node())
 	}
-	flows := codemsg.Reader{Rest: e.Value(typeIntelligence)}
 	for len(flows.Rest) > 0 {
 		f.Intelligence = append(f.Intelligence, Overheard{flows.Node(), flows.Node(), flows.Node(), flows.Uint8()})
 	}
-	hearing := codemsg.Reader{Rest: e.Value(typeHearing)}
 	for len(hearing.Rest) > 0 {
 		h := Hearing{hearing.Node(), make([]wire.Addr, hearing.Uint8())}
 		for i := range h.Speakers {
@@ -99,14 +106,30 @@ func Parse(e aodvmsg.Extensions) (f Fields, err error) {
 		}
 		f.Hearing = append(f.Hearing, h)
 	}
-	sums := codemsg.Reader{Rest: e.Value(typeSums)}
 	if len(sums.Rest) > 0 {
 		f.Sums = parts.Sums{Base: readSum(&sums), Saving: readSum(&sums), Load: readSum(&sums)}
 	}
-	if errors.Join(path.Close(), flows.Close(), hearing.Close(), sums.Close()) != nil || !f.Path.sound() || !soundSums(f.Sums) {
-		return Fields{}, errFields
+	if path.Close() != nil || flows.Close() != nil || hearing.Close() != nil || sums.Close() != nil ||
+		!f.Path.sound() || !soundSums(f.Sums) {
+		return errFields
 	}
-	return f, nil
+	return nil
+}
+
+// values finds the four values in one pass, and copies only one that came in pieces.
+func values(e aodvmsg.Extensions) (path, flows, sums, hearing codemsg.Reader) {
+	var of [typeHearing - typePath + 1]codemsg.Reader
+	for t, piece := range e.All() {
+		if t < typePath || t > typeHearing {
+			continue
+		}
+		if r := &of[t-typePath]; r.Rest == nil {
+			r.Rest = piece
+		} else {
+			r.Rest = slices.Concat(r.Rest, piece)
+		}
+	}
+	return of[0], of[1], of[2], of[3]
 }
 
 func readSum(r *codemsg.Reader) float64 { return float64(math.Float32frombits(r.Uint32())) }
@@ -117,8 +140,10 @@ func soundSums(s parts.Sums) bool {
 }
 
 // Extensions encodes the fields.
-func (f Fields) Extensions() (e aodvmsg.Extensions) {
-	var flows, sums, hearing []byte
+func (f Fields) Extensions() aodvmsg.Extensions {
+	const usual = 128 // bytes, which then need no allocation
+	path, flows, sums, hearing := make([]byte, 0, usual), make([]byte, 0, usual), make([]byte, 0, usual), make([]byte, 0, usual)
+	path = appendNodes(path, f.Path...)
 	for _, o := range f.Intelligence {
 		flows = append(appendNodes(flows, o.Listener, o.Origin, o.Dst), o.Place)
 	}
@@ -130,7 +155,7 @@ func (f Fields) Extensions() (e aodvmsg.Extensions) {
 	for _, h := range f.Hearing {
 		hearing = appendNodes(append(appendNodes(hearing, h.Listener), byte(len(h.Speakers))), h.Speakers...)
 	}
-	return e.With(typePath, appendNodes(nil, f.Path...)).With(typeIntelligence, flows).With(typeSums, sums).With(typeHearing, hearing)
+	return aodvmsg.Extensions(nil).With(typePath, path).With(typeIntelligence, flows).With(typeSums, sums).With(typeHearing, hearing)
 }
 
 func appendNodes(b []byte, nodes ...wire.Addr) []byte {

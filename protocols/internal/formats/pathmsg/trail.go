@@ -34,7 +34,7 @@ func TagLen(hops int) int { return 1 + relayLen*(hops-1) }
 
 // NewTrail returns the trail of a packet that is still at the start of a path.
 func NewTrail(path Path) Trail {
-	t := Trail{path[0], path[len(path)-1], []byte{trailKind}}
+	t := Trail{path[0], path[len(path)-1], append(make([]byte, 0, TagLen(len(path)-1)), trailKind)}
 	for _, relay := range path[1 : len(path)-1] {
 		t.Tag = append(codemsg.AppendNode(t.Tag, relay), 0)
 	}
@@ -49,7 +49,7 @@ func TrailOf(id wire.PacketID, dst wire.Addr, tag []byte) (Trail, bool) {
 // Sound reports whether the trail names only nodes of the mesh, and none twice.
 func (t Trail) Sound() bool {
 	var room [8]wire.Addr
-	return t.appendFrom(room[:0], 0).sound()
+	return t.AppendFrom(room[:0], 0).sound()
 }
 
 // Hops is the length of the path, and the place of the destination.
@@ -68,18 +68,33 @@ func (t Trail) At(place int) wire.Addr {
 
 // Place returns the place of a node, or -1.
 func (t Trail) Place(node wire.Addr) int {
-	for place := range t.Hops() + 1 {
-		if t.At(place) == node {
+	if node == t.Origin {
+		return 0
+	}
+	place := 1
+	for relays := t.Tag[1:]; len(relays) >= relayLen; relays = relays[relayLen:] {
+		if wire.Node(binary.BigEndian.Uint16(relays)).Addr() == node {
 			return place
 		}
+		place++
+	}
+	if node == t.Dst {
+		return place
 	}
 	return -1
 }
 
-// From lists the nodes from a place to the end.
-func (t Trail) From(place int) Path { return t.appendFrom(nil, place) }
+// Crosses is Path.Crosses.
+func (t Trail) Crosses(from, to wire.Addr) bool {
+	place := t.Place(from)
+	return place >= 0 && place < t.Hops() && t.At(place+1) == to
+}
 
-func (t Trail) appendFrom(path Path, place int) Path {
+// From lists the nodes from a place to the end.
+func (t Trail) From(place int) Path { return t.AppendFrom(make(Path, 0, t.Hops()+1), place) }
+
+// AppendFrom appends what From lists.
+func (t Trail) AppendFrom(path Path, place int) Path {
 	for ; place <= t.Hops(); place++ {
 		path = append(path, t.At(place))
 	}

@@ -42,8 +42,8 @@ type Router interface {
 
 // Guide is a Router that knows packets' paths, so that they can be decoded beyond the next hop.
 type Guide interface {
-	// Beyond lists the nodes that a packet will pass after the given next hop.
-	Beyond(e *link.Entry, next wire.Addr) []wire.Addr
+	// Beyond appends the nodes that a packet will pass after the given next hop.
+	Beyond(list []wire.Addr, e *link.Entry, next wire.Addr) []wire.Addr
 	// Holds is the chance that a node has a packet in native form, judging by its tag.
 	Holds(node wire.Addr, part *codemsg.Part) float64
 	// Stamp returns the tag with which a packet leaves, in native form or inside an XOR.
@@ -80,6 +80,7 @@ type Layer struct {
 	probeDue bool
 	heard    codemsg.Message // the one being handled
 	spare    blend           // the last, whose room the next takes over
+	asked    question        // the last put to the rule
 	pool     pool
 }
 
@@ -90,16 +91,16 @@ func New(host protocols.Host, config protocols.Config, rule parts.CodingRule, ne
 		o = DefaultOptions()
 	}
 	l := &Layer{
-		host:     host,
-		options:  o,
-		self:     config.Self.Addr(),
-		mac:      config.Self.MAC(),
-		rule:     rule,
-		links:    probe.NewTable(o.probe(config), host.Now),
-		pool:     newPool(o.Pool),
-		feedback: newFeedback(o),
-		retries:  newRetries(o),
+		host:    host,
+		options: o,
+		self:    config.Self.Addr(),
+		mac:     config.Self.MAC(),
+		rule:    rule,
+		links:   probe.NewTable(o.probe(config), host.Now),
+		pool:    newPool(o.Pool),
+		retries: newRetries(o),
 	}
+	l.asked.chance, l.asked.counted = l.chance, l.counted
 	if host.Now() > 0 && !config.FirstStart {
 		l.forgot()
 	}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"meshemu/protocols"
-	"meshemu/protocols/internal/expiry"
 	"meshemu/protocols/internal/formats/codemsg"
 	"meshemu/protocols/wire"
 )
@@ -19,7 +18,13 @@ type feedback struct {
 	told codemsg.Runs
 	// feeders are the neighbours with a backlog that have lately sent packets here. Only they can use
 	// this node's reports.
-	feeders *expiry.Map[wire.MAC, wire.Addr]
+	feeders []feeder
+}
+
+type feeder struct {
+	mac   wire.MAC
+	addr  wire.Addr
+	until protocols.Time
 }
 
 // notice is a set of packets that some neighbours should hear of.
@@ -27,10 +32,6 @@ type notice struct {
 	runs codemsg.Runs
 	to   wire.Addr // one of those neighbours
 	due  protocols.Time
-}
-
-func newFeedback(o *Options) feedback {
-	return feedback{feeders: expiry.New[wire.MAC, wire.Addr](o.Neighbours)}
 }
 
 func (n *notice) overdue(now protocols.Time) bool { return len(n.runs) > 0 && now >= n.due }
@@ -64,20 +65,27 @@ func (l *Layer) fedBy(neighbour wire.Addr) {
 	if l.links.Queue(neighbour) == 0 {
 		return
 	}
-	if mac, ok := l.link.Resolve(neighbour); ok {
-		l.feedback.feeders.Put(mac, neighbour, l.host.Now(), l.host.Now().Add(l.options.Silence()))
+	mac, ok := l.link.Resolve(neighbour)
+	if !ok {
+		return
+	}
+	now := l.host.Now()
+	others := slices.DeleteFunc(l.feedback.feeders, func(f feeder) bool { return f.mac == mac || now >= f.until })
+	if l.feedback.feeders = others; len(others) < l.options.Neighbours {
+		l.feedback.feeders = append(others, feeder{mac, neighbour, now.Add(l.options.Silence())})
 	}
 }
 
 // report tells of a packet overheard on its way to a feeder. If this node has lately missed nothing
 // from the speaker, its probes say so, and the feeder's guess does as well for free.
 func (l *Layer) report(id wire.PacketID, speaker wire.Addr, receiver wire.MAC) {
-	feeder, ok := l.feedback.feeders.Get(receiver, l.host.Now())
-	if !ok {
+	feeders := l.feedback.feeders
+	i := slices.IndexFunc(feeders, func(f feeder) bool { return f.mac == receiver })
+	if i < 0 || l.host.Now() >= feeders[i].until {
 		return
 	}
 	if chance, _ := l.links.Overhears(l.self, speaker); chance < 1 {
-		l.note(&l.feedback.reports, id, feeder, l.options.ReportInterval, l.options.FeedbackRuns)
+		l.note(&l.feedback.reports, id, feeders[i].addr, l.options.ReportInterval, l.options.FeedbackRuns)
 	}
 }
 
@@ -103,6 +111,9 @@ func (l *Layer) attachFeedback(m *codemsg.Message) {
 // feedbackFrame returns a frame for feedback that has waited long enough. It is a unicast, which the
 // radio repeats until one neighbour has it; the others overhear.
 func (l *Layer) feedbackFrame() (protocols.Frame, bool) {
+	if len(l.feedback.acks.runs) == 0 && len(l.feedback.reports.runs) == 0 {
+		return protocols.Frame{}, false
+	}
 	n, now := &l.feedback.acks, l.host.Now()
 	if !n.overdue(now) {
 		if n = &l.feedback.reports; !n.overdue(now) {

@@ -9,21 +9,33 @@ import (
 	"meshemu/protocols/wire"
 )
 
-// Decodable applies the rule. Only the next hop can have a packet sent again, so a node beyond it
-// counts only if it is nearly sure to have what is needed.
+// question is what the rule is asked about one packet. The layer has a single one, with its functions
+// bound once, as new closures for each would be most of the cost of asking.
+type question struct {
+	own   int                           // the packet's place in the blend
+	ahead []wire.Addr                   // from its next hop on
+	given func(node, other int) float64 // to Decodable
+
+	chance, counted func(node, other int) float64 // the layer's methods of these names
+}
+
+// Decodable applies the rule.
 func (l *Layer) Decodable(h parts.Holdings) bool {
 	const rounding = 1e-9
 	if l.rule == nil {
 		return false
 	}
-	chance := h.Chance
-	h.Chance = func(node, other int) float64 {
-		if c := chance(node, other); node == 0 || c >= l.options.FarConfidence {
-			return c
-		}
-		return 0
-	}
+	l.asked.given, h.Chance = h.Chance, l.asked.counted
 	return l.rule.Chance(h) >= l.options.Confidence-rounding
+}
+
+// counted is the chance that the rule is shown. Only the next hop can have a packet sent again, so a
+// node beyond it counts only if it is nearly sure to have what is needed.
+func (l *Layer) counted(node, other int) float64 {
+	if c := l.asked.given(node, other); node == 0 || c >= l.options.FarConfidence {
+		return c
+	}
+	return 0
 }
 
 // mixOf returns the XOR whose first part is an entry's packet, or nil if that is in native form.
@@ -141,14 +153,9 @@ func (l *Layer) choose() (b *blend, ok bool) {
 func (l *Layer) allowed(b *blend) bool {
 	for i, own := range b.own {
 		for _, hop := range b.parts[own].Hops {
-			ahead := append([]wire.Addr{hop.Addr}, l.beyond(&b.entries[i], hop.Addr)...)
-			chance := func(node, other int) float64 {
-				if other >= own {
-					other++
-				}
-				return l.holds(ahead[node], &b.parts[other])
-			}
-			if !l.Decodable(parts.Holdings{Nodes: len(ahead), Others: len(b.parts) - 1, Chance: chance}) {
+			l.asked.own = own
+			ahead := l.lookAhead(&b.entries[i], hop.Addr)
+			if !l.Decodable(parts.Holdings{Nodes: len(ahead), Others: len(b.parts) - 1, Chance: l.asked.chance}) {
 				return false
 			}
 		}
@@ -156,18 +163,27 @@ func (l *Layer) allowed(b *blend) bool {
 	return true
 }
 
-func (l *Layer) beyond(e *link.Entry, next wire.Addr) []wire.Addr {
-	if l.guide == nil {
-		return nil
+// chance is parts.Holdings.Chance for a packet of the blend.
+func (l *Layer) chance(node, other int) float64 {
+	if other >= l.asked.own {
+		other++
 	}
-	return l.guide.Beyond(e, next)
+	return l.holds(l.asked.ahead[node], &l.spare.parts[other])
+}
+
+// lookAhead lists a next hop and the nodes known to follow it, and overwrites the list before.
+func (l *Layer) lookAhead(e *link.Entry, next wire.Addr) []wire.Addr {
+	if l.asked.ahead = append(l.asked.ahead[:0], next); l.guide != nil {
+		l.asked.ahead = l.guide.Beyond(l.asked.ahead, e, next)
+	}
+	return l.asked.ahead
 }
 
 // mayLeave returns the parts that a next hop of entry i need not strip: those that a later node
 // has, and the entry's own leftovers, which sending it again would not remove.
 func (l *Layer) mayLeave(b *blend, i int, next wire.Addr) (left uint8) {
 	e := &b.entries[i]
-	beyond := l.beyond(e, next)
+	beyond := l.lookAhead(e, next)[1:]
 	for j := range b.parts {
 		later := func(node wire.Addr) bool { return l.holds(node, &b.parts[j]) >= l.options.FarConfidence }
 		if j != b.own[i] && len(beyond) > 0 && (e.Mix != nil && mixOf(e).Has(b.parts[j].ID) || slices.ContainsFunc(beyond, later)) {

@@ -7,12 +7,7 @@ import (
 
 // MIQ is the queue that the packets of a node with this MQ compete with: that and the MQ of each node
 // that can send to it (equation 9 of the CLAODV paper).
-func (l *Layer) MIQ(mq int) int {
-	for _, queue := range l.links.Queues() {
-		mq += queue
-	}
-	return mq
-}
+func (l *Layer) MIQ(mq int) int { return mq + l.links.Queued() }
 
 // MQ is the length of a queue in which each set of mutually codable flows counts as its longest
 // member (its section 3.2). The flows are numbered by their place in queued. Each, from the longest

@@ -2,6 +2,7 @@ package coding
 
 import (
 	"slices"
+	"unsafe"
 
 	"meshemu/internal/prefetch"
 	"meshemu/protocols/internal/formats/codemsg"
@@ -15,34 +16,59 @@ import (
 // leads to the one before it with the same hash. Forgetting then takes no work: a chain ends at the
 // first record that the ring has overwritten.
 type pool struct {
-	limit int
-	count int                // of all records so far, which are numbered from 1
-	pages []*[pageLen]record // the ring, in pieces so that it grows without copying
-	heads []int              // by hash, the number of the newest record
-	// beyond has, by a hash of the flow, a packet number higher than any that was added. Most packets that a
+	limit, size int
+	newest      serial
+	place       int                // of the newest record in the ring
+	pages       []*[pageLen]record // the ring, in pieces so that it grows without copying
+	heads       []serial           // by hash, the newest record
+
+	// highest has, by a hash of the flow, the highest packet number that was added. Most packets that a
 	// node hears are new, and that shows it without a search.
-	beyond [128]uint64
+	highest [128]uint32
+	// moreHolders has the holders for which a record has no room.
+	moreHolders map[wire.PacketID][]peer
 }
 
-const pageLen = 32
+const pageLen = 16
 
+// serial numbers the records from 1, and wraps round.
+type serial uint32
+
+// peer is the part of a neighbour's address that differs within the mesh. It is 0 for none.
+type peer uint16
+
+func (n peer) addr() wire.Addr {
+	if n == 0 {
+		return 0
+	}
+	return wire.Node(n - 1).Addr()
+}
+
+// record is packed into 32 bytes, as records are most of the memory of a node that codes.
 type record struct {
 	id      wire.PacketID
-	older   int
-	packet  wire.IPv4
-	speaker wire.Addr    // the neighbour last heard to send it in native form, or 0
-	holders *[]wire.Addr // other neighbours that are known to have it, or mostly nil
+	start   *byte // of the packet
+	older   serial
+	length  uint16
+	speaker peer    // the neighbour last heard to send it in native form
+	holders [4]peer // the first other neighbours that are known to have it
 }
 
-func newPool(limit int) pool { return pool{limit: limit, heads: make([]int, pageLen)} }
+func (r *record) full() bool { return r.holders[len(r.holders)-1] != 0 }
 
-func (p *pool) at(number int) *record {
-	place := uint(number-1) % uint(p.limit)
-	return &p.pages[place/pageLen][place%pageLen]
+func newPool(limit int) pool { return pool{limit: limit, place: -1, heads: make([]serial, 4*pageLen)} }
+
+// at returns the record that came so many before the newest.
+func (p *pool) at(age int) *record {
+	place := p.place - age
+	if place < 0 {
+		place += p.limit
+	}
+	return &p.pages[uint(place)/pageLen][uint(place)%pageLen]
 }
 
 // head keeps the packets of a flow side by side, since they are looked for at about the same time.
-func (p *pool) head(id wire.PacketID) *int {
+func (p *pool) head(id wire.PacketID) *serial {
 	return &p.heads[(flowHash(id)+id.Number())&uint32(len(p.heads)-1)]
 }
 
@@ -50,64 +76,96 @@ func flowHash(id wire.PacketID) uint32 { return uint32(id >> 32 * 0x9e3779b97f4a
 
 // find returns a packet's record, good until the next add, or nil.
 func (p *pool) find(id wire.PacketID) *record {
-	if uint64(id.Number()) >= p.beyond[flowHash(id)>>25] {
+	if id.Number() > p.highest[flowHash(id)>>25] {
 		return nil
 	}
-	for number := *p.head(id); number > max(p.count-p.limit, 0); {
-		r := p.at(number)
+	// A link from before the serials wrapped round may lead anywhere, so each step must go further back.
+	for link, least := *p.head(id), serial(0); ; {
+		age := p.newest - link
+		if age < least || age >= serial(p.size) {
+			return nil
+		}
+		r := p.at(int(age))
 		if r.id == id {
 			return r
 		}
-		number = r.older
+		link, least = r.older, age+1
 	}
-	return nil
 }
 
 func (p *pool) packet(id wire.PacketID) wire.IPv4 {
 	if r := p.find(id); r != nil {
-		return r.packet
+		return unsafe.Slice(r.start, r.length)
 	}
 	return nil
 }
 
 func (p *pool) add(id wire.PacketID, packet wire.IPv4) *record {
-	if r := p.find(id); r != nil {
-		r.packet = packet
-		return r
+	r := p.find(id)
+	if r == nil {
+		r = p.push(id)
 	}
-	if p.count < p.limit && p.count%pageLen == 0 {
-		p.grow()
-	}
-	p.count++
-	beyond := &p.beyond[flowHash(id)>>25]
-	*beyond = max(*beyond, uint64(id.Number())+1)
-	r, head := p.at(p.count), p.head(id)
-	*r, *head = record{id: id, older: *head, packet: packet}, p.count
-	prefetch.Start(r, 3*prefetch.Line) // for the next
+	r.start, r.length = unsafe.SliceData(packet), uint16(len(packet))
 	return r
 }
 
-// grow adds a page, and keeps the chains short.
+// push makes a record, in place of the oldest if the ring is full.
+func (p *pool) push(id wire.PacketID) *record {
+	if p.size < p.limit {
+		p.grow()
+	}
+	if p.newest, p.place = p.newest+1, p.place+1; p.place == p.limit {
+		p.place = 0
+	}
+	highest := &p.highest[flowHash(id)>>25]
+	*highest = max(*highest, id.Number())
+	r, head := p.at(0), p.head(id)
+	if r.full() {
+		delete(p.moreHolders, r.id)
+	}
+	*r, *head = record{id: id, older: *head}, p.newest
+	if p.place%2 == 0 && p.size == p.limit && p.limit > 4 {
+		prefetch.Value(p.at(p.limit - 4))
+	}
+	return r
+}
+
+// grow makes room for one more record, and keeps the chains short.
 func (p *pool) grow() {
-	if p.pages = append(p.pages, new([pageLen]record)); p.count < len(p.heads)/2 {
+	if p.size == len(p.heads) {
+		p.heads = make([]serial, 8*p.size)
+		for age := p.size - 1; age >= 0; age-- {
+			r := p.at(age)
+			head := p.head(r.id)
+			r.older, *head = *head, p.newest-serial(age)
+		}
+	}
+	if p.size%pageLen == 0 {
+		p.pages = append(p.pages, new([pageLen]record))
+	}
+	p.size++
+}
+
+// addHolder notes that a neighbour has a packet, unless so many are known to. The record may be nil.
+func (p *pool) addHolder(r *record, holder wire.Addr, most int) {
+	if r == nil || p.hasHolder(r, holder) {
 		return
 	}
-	p.heads = make([]int, 4*len(p.heads))
-	for number := 1; number <= p.count; number++ {
-		r := p.at(number)
-		head := p.head(r.id)
-		r.older, *head = *head, number
+	if i := slices.Index(r.holders[:], 0); i >= 0 {
+		if i < most {
+			r.holders[i] = peer(holder)
+		}
+	} else if more := p.moreHolders[r.id]; len(r.holders)+len(more) < most {
+		if p.moreHolders == nil {
+			p.moreHolders = map[wire.PacketID][]peer{}
+		}
+		p.moreHolders[r.id] = append(more, peer(holder))
 	}
 }
 
-func (l *Layer) addHolder(r *record, holder wire.Addr) {
-	switch {
-	case r == nil:
-	case r.holders == nil:
-		r.holders = &[]wire.Addr{holder}
-	case len(*r.holders) < l.options.Neighbours && !slices.Contains(*r.holders, holder):
-		*r.holders = append(*r.holders, holder)
-	}
+func (p *pool) hasHolder(r *record, node wire.Addr) bool {
+	_, inMesh := node.Node()
+	return inMesh && (slices.Contains(r.holders[:], peer(node)) || r.full() && slices.Contains(p.moreHolders[r.id], peer(node)))
 }
 
 // holds is the chance that another node has a packet in native form: 1 if it sent or reported the
@@ -117,10 +175,10 @@ func (l *Layer) holds(node wire.Addr, part *codemsg.Part) (chance float64) {
 		return 1
 	}
 	if r := l.pool.find(part.ID); r != nil {
-		if node == r.speaker || r.holders != nil && slices.Contains(*r.holders, node) {
+		if node == r.speaker.addr() || l.pool.hasHolder(r, node) {
 			return 1
 		}
-		chance, _ = l.links.Overhears(node, r.speaker)
+		chance, _ = l.links.Overhears(node, r.speaker.addr())
 	}
 	if l.guide != nil {
 		chance = max(chance, l.guide.Holds(node, part))

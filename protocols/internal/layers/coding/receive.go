@@ -30,7 +30,7 @@ func (l *Layer) Receive(frame wire.Ethernet) {
 	}
 	l.acknowledged(m.Sender, m.Acks)
 	for id := range m.Reports.All() {
-		l.addHolder(l.pool.find(id), m.Sender)
+		l.pool.addHolder(l.pool.find(id), m.Sender, l.options.Neighbours)
 	}
 	if l.link.Watched() {
 		l.tellRule(m)
@@ -64,7 +64,7 @@ func (l *Layer) receivePlain(m *codemsg.Message, to wire.MAC) {
 }
 
 func (l *Layer) heardNative(part *codemsg.Part, packet wire.IPv4, from wire.Addr) {
-	l.pool.add(part.ID, packet).speaker = from
+	l.pool.add(part.ID, packet).speaker = peer(from)
 	if l.guide != nil {
 		l.guide.Heard(part, from)
 	}
@@ -129,7 +129,7 @@ func (l *Layer) decode(m *codemsg.Message, i int, mayLeave uint8) bool {
 		l.host.Count("coding.decodes", 1)
 	}
 	if r := l.pool.add(part.ID, packet); !part.Unseen {
-		l.addHolder(r, m.Sender)
+		l.pool.addHolder(r, m.Sender, l.options.Neighbours)
 	}
 	l.arrived(part, m.Sender, packet, nil)
 	return true

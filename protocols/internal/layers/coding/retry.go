@@ -14,8 +14,10 @@ import (
 // so only there can a second copy appear, and that node knows it for one.
 type retries struct {
 	inRadio []launch  // data frames, oldest first
+	aboard  []*flight // the packets of those frames
 	unacked []*flight // packets with a next hop that has not answered
 	overdue []*flight // those of them that wait to be sent again
+	unused  []*flight // to be filled anew
 
 	taken *expiry.Map[handover, struct{}] // packets acknowledged to neighbours
 	// latest has the last of those, however old. On a full medium a starved radio can hold a copy for
@@ -31,10 +33,11 @@ type flight struct {
 	waiting  []wire.Addr // next hops that may lack it
 	spare    int         // retransmissions left
 	deadline protocols.Time
+	timed    bool // a timer has been set for it
 }
 
 type launch struct {
-	flights []*flight
+	flights int
 	to      wire.Addr
 }
 
@@ -49,14 +52,22 @@ func newRetries(o *Options) retries {
 	return retries{taken: expiry.New[handover, struct{}](o.RetryMemory)}
 }
 
-func (l *Layer) newFlight(e link.Entry) *flight {
-	f := &flight{e, e.NextHops(), l.options.Retransmissions, l.host.Now().Add(l.options.RetryWindow)}
-	l.retries.unacked = append(l.retries.unacked, f)
+func (l *Layer) newFlight(e *link.Entry) *flight {
+	r := &l.retries
+	if len(r.unused) == 0 {
+		r.unused = append(r.unused, new(flight))
+	}
+	f := r.unused[len(r.unused)-1]
+	r.unused, r.unacked = r.unused[:len(r.unused)-1], append(r.unacked, f)
+	f.Entry, f.waiting = *e, append(append(f.waiting, e.NextHop), e.Forks...)
+	f.spare, f.deadline = l.options.Retransmissions, l.host.Now().Add(l.options.RetryWindow)
 	return f
 }
 
-func (l *Layer) launch(flights []*flight, to wire.Addr) {
-	l.retries.inRadio = append(l.retries.inRadio, launch{flights, to})
+// launch notes a data frame for the radio.
+func (l *Layer) launch(to wire.Addr, flights ...*flight) {
+	r := &l.retries
+	r.inRadio, r.aboard = append(r.inRadio, launch{len(flights), to}), append(r.aboard, flights...)
 }
 
 // settle stops waiting for one next hop, and reports whether it was waited for.
@@ -90,20 +101,24 @@ func (l *Layer) landed(status protocols.Status) wire.Addr {
 	r := &l.retries
 	frame := r.inRadio[0]
 	r.inRadio = slices.Delete(r.inRadio, 0, 1)
-	for _, f := range frame.flights {
+	for _, f := range r.aboard[:frame.flights] {
 		switch {
 		case status == protocols.Failed:
 			l.giveUp(f, frame.to, "mac_retry_limit")
-		case len(frame.flights) > 1:
+		case frame.flights > 1:
 		case status == protocols.Sent:
 			f.settle(frame.to)
 		default:
 			l.giveUp(f, frame.to, "status_lost")
 		}
 		if !f.settled() {
+			f.timed = true
 			l.host.After(l.options.AckTimeout, func() { r.overdue = append(r.overdue, f) })
+		} else if !f.timed {
+			f.Entry, r.unused = link.Entry{}, append(r.unused, f)
 		}
 	}
+	r.aboard = slices.Delete(r.aboard, 0, frame.flights)
 	if status == protocols.Failed {
 		// Each retransmission to a neighbour that has gone would take the radio through all its retries.
 		for _, f := range r.unacked {
@@ -153,7 +168,7 @@ func (l *Layer) retryFrame() (protocols.Frame, bool) {
 				b := l.newBlend(&e)
 				b.parts[0].Retry = true
 				l.host.Count("coding.retransmissions", 1)
-				l.launch([]*flight{f}, hop)
+				l.launch(hop, f)
 				return l.encode(b, mac), true
 			}
 			l.giveUp(f, hop, "unacknowledged")

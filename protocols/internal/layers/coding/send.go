@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"time"
 
+	"meshemu/internal/prefetch"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/formats/codemsg"
 	"meshemu/protocols/internal/layers/link"
@@ -43,18 +44,23 @@ func (l *Layer) Done(frame protocols.Frame, status protocols.Status) {
 // dataFrame sends a blend to the next hop with the worst link. The radio's retries for that one
 // then serve the others, who overhear.
 func (l *Layer) dataFrame(b *blend) protocols.Frame {
-	worst := b.entries[0]
-	flights := make([]*flight, len(b.entries))
-	for i, e := range b.entries {
+	worst := &b.entries[0]
+	flights := make([]*flight, 0, codemsg.MaxParts)
+	for i := range b.entries {
+		e := &b.entries[i]
 		if i > 0 && l.links.ETX(e.NextHop) > l.links.ETX(worst.NextHop) {
 			worst = e
 		}
 		if e.Mix == nil {
 			l.pool.add(e.ID, e.Packet)
 		}
-		flights[i] = l.newFlight(e)
+		flights = append(flights, l.newFlight(e))
 	}
-	l.launch(flights, worst.NextHop)
+	l.launch(worst.NextHop, flights...)
+	// The next packet has waited so long that it has left the processor's cache.
+	if queue := l.link.Data(); len(queue) > 0 {
+		prefetch.Slice(queue[0].Packet)
+	}
 	return l.encode(b, worst.NextMAC())
 }
 
@@ -66,13 +72,14 @@ func (l *Layer) encode(b *blend, to wire.MAC) protocols.Frame {
 		m.Body = l.xor(b)
 	}
 	var frame protocols.Frame
-	for i, e := range b.entries {
+	for i := range b.entries {
+		e := &b.entries[i]
 		if l.guide != nil {
-			b.parts[b.own[i]].Tag = l.guide.Stamp(&b.entries[i], len(b.parts) == 1)
+			b.parts[b.own[i]].Tag = l.guide.Stamp(e, len(b.parts) == 1)
 		}
 		frame.Packets = append(frame.Packets, e.ID)
 		if m.Subtype == codemsg.Coded {
-			frame.NextHops = append(frame.NextHops, e.NextHops()...)
+			frame.NextHops = append(append(frame.NextHops, e.NextHop), e.Forks...)
 		}
 	}
 	if len(frame.Packets) > 1 && len(frame.NextHops) > len(frame.Packets) {

@@ -31,16 +31,25 @@ type Config struct {
 type Table struct {
 	config Config
 	now    func() protocols.Time
-	sent   int          // probes
-	list   []*neighbour // in the order they were met
+	last   *neighbour // the last heard, about which most questions are
 	byAddr flat.Map[wire.Addr, *neighbour]
+	list   []*neighbour // in the order they were met
+	sent   int          // probes
 }
 
 type neighbour struct {
 	addr           wire.Addr
-	probes, frames window
-	probed, heard  protocols.Time // its last probe, and its last message of any kind
-	beacon         codemsg.Beacon
+	queue          uint16         // as in its last probe
+	heard, probed  protocols.Time // its last message of any kind, and its last probe
+	frames, probes window
+	links          codemsg.Links // as in its last probe
+}
+
+func (t *Table) find(addr wire.Addr) *neighbour {
+	if t.last != nil && t.last.addr == addr {
+		return t.last
+	}
+	return t.byAddr.Get(addr)
 }
 
 // NewTable returns an empty table that reads the time from now.
@@ -60,11 +69,11 @@ func (t *Table) Hear(m *codemsg.Message) bool {
 		t.list = append(t.list, n)
 		t.byAddr.Put(n.addr, n)
 	}
-	n.heard = t.now()
+	t.last, n.heard = n, t.now()
 	n.frames.add(m.Serial, true)
 	if m.Subtype == codemsg.Probe {
 		n.probes.add(m.Number, !t.config.TrustNew)
-		n.probed, n.beacon = n.heard, m.Beacon
+		n.probed, n.queue, n.links = n.heard, m.Queue, m.Links
 	}
 	return true
 }
@@ -72,8 +81,8 @@ func (t *Table) Hear(m *codemsg.Message) bool {
 // Beacon returns this node's next probe, and forgets neighbours that have been silent for a window.
 func (t *Table) Beacon(queue int) codemsg.Beacon {
 	b := codemsg.Beacon{Number: uint16(t.sent), Queue: uint16(min(queue, math.MaxUint16))}
-	b.Links = slices.Grow(b.Links, len(t.list))
-	t.sent++
+	b.Links = make(codemsg.Links, 0, codemsg.LinkLen*len(t.list))
+	t.sent, t.last = t.sent+1, nil
 	t.list = slices.DeleteFunc(t.list, func(n *neighbour) bool {
 		if t.overdue(n.heard) >= t.config.Window {
 			t.byAddr.Delete(n.addr)
@@ -83,7 +92,7 @@ func (t *Table) Beacon(queue int) codemsg.Beacon {
 		if n.probes.span > 0 {
 			l.Probes = codemsg.NewShare(t.reverse(n))
 		}
-		b.Links = append(b.Links, l)
+		b.Links = b.Links.With(l)
 		return false
 	})
 	return b
@@ -91,7 +100,11 @@ func (t *Table) Beacon(queue int) codemsg.Beacon {
 
 // overdue is how many probes should have come since a time.
 func (t *Table) overdue(since protocols.Time) int {
-	return int(min(max(t.now().Sub(since)-2*t.config.Jitter, 0)/t.config.Interval, maxWindow))
+	late := t.now().Sub(since) - 2*t.config.Jitter
+	if late < t.config.Interval {
+		return 0
+	}
+	return int(min(late/t.config.Interval, maxWindow))
 }
 
 // unheard is the rate of a link on which none of so many probes arrived. It counts as half a
@@ -111,28 +124,22 @@ func (t *Table) reverse(n *neighbour) float64 {
 // chance to say, the link is taken to be as good both ways.
 func (t *Table) forward(n *neighbour) float64 {
 	const chance = 2 // probes of its own, within which it must have been sent one
-	switch {
-	case n != nil && n.link(t.config.Self).Probes > 0:
-		return n.link(t.config.Self).Probes.Fraction()
-	case n == nil || n.probes.span <= chance:
+	if n == nil {
 		return t.reverse(n)
 	}
-	return t.unheard(n.probes.span)
-}
-
-func (n *neighbour) link(from wire.Addr) codemsg.Link {
-	for _, l := range n.beacon.Links {
-		if l.From == from {
-			return l
-		}
+	switch told := n.links.From(t.config.Self).Probes; {
+	case told > 0:
+		return told.Fraction()
+	case n.probes.span <= chance:
+		return t.reverse(n)
 	}
-	return codemsg.Link{}
+	return t.unheard(int(n.probes.span))
 }
 
 // ETX is the expected number of transmissions that get a frame to a neighbour and its
 // acknowledgement back.
 func (t *Table) ETX(addr wire.Addr) float64 {
-	n := t.byAddr.Get(addr)
+	n := t.find(addr)
 	return 1 / (t.forward(n) * t.reverse(n))
 }
 
@@ -150,10 +157,10 @@ func (t *Table) overhearing(n *neighbour) float64 {
 // speaker sends. It reports false if no recent probe tells.
 func (t *Table) Overhears(listener, speaker wire.Addr) (float64, bool) {
 	if listener == t.config.Self {
-		return t.overhearing(t.byAddr.Get(speaker)), true
+		return t.overhearing(t.find(speaker)), true
 	}
-	if n := t.byAddr.Get(listener); t.current(n) {
-		return n.link(speaker).Frames.Fraction(), true
+	if n := t.find(listener); t.current(n) {
+		return n.links.From(speaker).Frames.Fraction(), true
 	}
 	return 0, false
 }
@@ -173,23 +180,22 @@ func (t *Table) current(n *neighbour) bool {
 }
 
 // Probed reports whether a recent probe has come from a node.
-func (t *Table) Probed(addr wire.Addr) bool { return t.current(t.byAddr.Get(addr)) }
+func (t *Table) Probed(addr wire.Addr) bool { return t.current(t.find(addr)) }
 
 // Queue is the queue length in a neighbour's last probe, or 0 if that is not recent.
 func (t *Table) Queue(addr wire.Addr) int {
-	if n := t.byAddr.Get(addr); t.current(n) {
-		return int(n.beacon.Queue)
+	if n := t.find(addr); t.current(n) {
+		return int(n.queue)
 	}
 	return 0
 }
 
-// Queues is Queue for every node that can send to this one.
-func (t *Table) Queues() []int {
-	queues := make([]int, len(t.list))
-	for i, n := range t.list {
-		if t.current(n) {
-			queues[i] = int(n.beacon.Queue)
+// Queued is the sum of Queue over every node that can send to this one.
+func (t *Table) Queued() (sum int) {
+	for _, n := range t.list {
+		if n.queue > 0 && t.current(n) {
+			sum += int(n.queue)
 		}
 	}
-	return queues
+	return sum
 }

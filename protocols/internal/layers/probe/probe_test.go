@@ -30,7 +30,7 @@ func (f *fixture) probes(first uint16, pattern string, forward float64) {
 	for i, c := range pattern {
 		f.now = f.now.Add(time.Second)
 		if number := first + uint16(i); c != '.' {
-			links := []codemsg.Link{{From: self, Probes: codemsg.NewShare(forward), Frames: codemsg.NewShare(0.9)}}
+			links := codemsg.Links{}.With(codemsg.Link{From: self, Probes: codemsg.NewShare(forward), Frames: codemsg.NewShare(0.9)})
 			f.Hear(&codemsg.Message{Subtype: codemsg.Probe, Sender: peer, Serial: number, Beacon: codemsg.Beacon{Number: number, Queue: 7, Links: links}})
 		}
 	}

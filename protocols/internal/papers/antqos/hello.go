@@ -48,7 +48,7 @@ func (g *gauges) ownHello(queued int) *antmsg.Hello {
 	// One more sample each way lets the load of a node that has fallen idle fade to 0.
 	load := colony.NodeLoad(g.offered.read(g.now()).count+1, g.left.read(g.now()).count+1, float64(queued)/g.queue)
 	h := &antmsg.Hello{Number: beacon.Number, Busy: g.busy(), NodeLoad: load}
-	for _, l := range beacon.Links {
+	for l := range beacon.Links.All() {
 		told := antmsg.Neighbour{From: l.From, Hellos: l.Probes}
 		if node, _ := l.From.Node(); g.usable(g.find(node)) {
 			told.Booked = codemsg.NewShare(min(g.find(node).booked, 1))
@@ -60,9 +60,9 @@ func (g *gauges) ownHello(queued int) *antmsg.Hello {
 
 // hello reports false if there is no room for the sender.
 func (g *gauges) hello(from wire.Node, h *antmsg.Hello) bool {
-	beacon := codemsg.Beacon{Number: h.Number, Links: make([]codemsg.Link, len(h.Neighbours))}
-	for i, told := range h.Neighbours {
-		beacon.Links[i] = codemsg.Link{From: told.From, Probes: told.Hellos}
+	beacon := codemsg.Beacon{Number: h.Number, Links: make(codemsg.Links, 0, codemsg.LinkLen*len(h.Neighbours))}
+	for _, told := range h.Neighbours {
+		beacon.Links = beacon.Links.With(codemsg.Link{From: told.From, Probes: told.Hellos})
 	}
 	n := g.find(from)
 	if n == nil && len(g.neighbours) >= g.options.Neighbours ||

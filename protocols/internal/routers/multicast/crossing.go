@@ -149,8 +149,8 @@ func (r *router) upstream(m *treemsg.Message) (packets int) {
 // The router is a coding.Guide for the sake of Backlog. Every child must decode at once, so it tells
 // nothing of what lies beyond.
 
-func (r *router) Backlog() int                              { return r.mq(r.others(treeKey{})) }
-func (r *router) Beyond(*link.Entry, wire.Addr) []wire.Addr { return nil }
-func (r *router) Holds(wire.Addr, *codemsg.Part) float64    { return 0 }
-func (r *router) Stamp(e *link.Entry, _ bool) []byte        { return e.Tag }
-func (r *router) Heard(*codemsg.Part, wire.Addr)            {}
+func (r *router) Backlog() int                                                    { return r.mq(r.others(treeKey{})) }
+func (r *router) Beyond(list []wire.Addr, _ *link.Entry, _ wire.Addr) []wire.Addr { return list }
+func (r *router) Holds(wire.Addr, *codemsg.Part) float64                          { return 0 }
+func (r *router) Stamp(e *link.Entry, _ bool) []byte                              { return e.Tag }
+func (r *router) Heard(*codemsg.Part, wire.Addr)                                  {}

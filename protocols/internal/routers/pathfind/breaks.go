@@ -35,7 +35,7 @@ func (r *Router) linkBroken(neighbour wire.Addr) {
 		r.refuse(e, "link_broken")
 	}
 	for _, f := range r.flows {
-		if now < f.relayedUntil && !f.pinned && f.relayed.From(0).Crosses(r.self, neighbour) {
+		if now < f.relayedUntil && !f.pinned && f.relayed.Crosses(r.self, neighbour) {
 			r.warn(f.relayed)
 		}
 	}
@@ -47,7 +47,7 @@ func (r *Router) withdraw(from, to wire.Addr) (stranded []link.Entry) {
 	for _, t := range r.targets {
 		r.forget(t, from, to)
 	}
-	closed := func(e link.Entry) bool { return r.pinnedPath(&e) == nil && trailOf(&e).From(0).Crosses(from, to) }
+	closed := func(e link.Entry) bool { return r.pinnedPath(&e) == nil && trailOf(&e).Crosses(from, to) }
 	for _, e := range r.link.TakeAll(closed) {
 		if trailOf(&e).Origin == r.self {
 			r.route(e)

@@ -24,33 +24,32 @@ func (r *Router) Receive(frame wire.Ethernet) {
 		r.host.Count("malformed.udp", 1)
 		return
 	}
-	from := packet.Src()
-	admit := func(counter string, err error, e aodvmsg.Extensions, sound func(pathmsg.Path) bool) (pathmsg.Fields, bool) {
-		f, fieldsErr := pathmsg.Parse(e)
-		if err != nil || fieldsErr != nil || !e.Skippable() || !r.link.IsPeer(from) || !sound(f.Path) {
+	from, f := packet.Src(), &r.heard
+	admit := func(counter string, err error, e aodvmsg.Extensions, sound func(pathmsg.Path) bool) bool {
+		if err != nil || f.Parse(e) != nil || !e.Skippable() || !r.link.IsPeer(from) || !sound(f.Path) {
 			r.host.Count(counter, 1)
-			return f, false
+			return false
 		}
 		r.link.Learn(from, frame.Src())
-		return f, true
+		return true
 	}
 	switch aodvmsg.TypeOf(payload) {
 	case aodvmsg.TypeRREQ:
 		m, err := aodvmsg.ParseRREQ(payload)
 		sound := func(p pathmsg.Path) bool { return p[0] == m.Origin && p[len(p)-1] == from }
-		if f, ok := admit("malformed.rreq", err, m.Extensions, sound); ok {
+		if admit("malformed.rreq", err, m.Extensions, sound) {
 			r.receiveRequest(m, f, packet.TTL())
 		}
 	case aodvmsg.TypeRREP:
 		m, err := aodvmsg.ParseRREP(payload)
 		sound := func(p pathmsg.Path) bool { return p[0] == m.Origin && p[len(p)-1] == m.Dst && p.Crosses(r.self, from) }
-		if f, ok := admit("malformed.rrep", err, m.Extensions, sound); ok {
-			r.receiveReply(f)
+		if admit("malformed.rrep", err, m.Extensions, sound) {
+			r.receiveReply(*f)
 		}
 	case aodvmsg.TypeRERR:
 		m, err := aodvmsg.ParseRERR(payload)
 		sound := func(p pathmsg.Path) bool { return p[:len(p)-1].Crosses(r.self, from) }
-		if f, ok := admit("malformed.rerr", err, m.Extensions, sound); ok {
+		if admit("malformed.rerr", err, m.Extensions, sound) {
 			r.receiveError(f.Path, m.Unreachable[0].Dst)
 		}
 	default:

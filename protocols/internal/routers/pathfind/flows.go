@@ -10,10 +10,12 @@ import (
 	"meshemu/protocols/wire"
 )
 
+type ends struct{ origin, dst wire.Addr }
+
 // flow is what this node has seen of the packets from one source to one destination.
 type flow struct {
-	origin, dst wire.Addr
-	until       protocols.Time // when the entry may be given to another flow
+	ends
+	until protocols.Time // when the entry may be given to another flow
 
 	relayed      pathmsg.Trail // of the last packet that this node queued
 	relayedUntil protocols.Time
@@ -29,15 +31,19 @@ type flow struct {
 
 // flowOf returns the entry of a packet's flow, or nil if the table is full.
 func (r *Router) flowOf(trail pathmsg.Trail) *flow {
-	now := r.host.Now()
-	i := slices.IndexFunc(r.flows, func(f *flow) bool { return f.origin == trail.Origin && f.dst == trail.Dst })
+	now, key := r.host.Now(), ends{trail.Origin, trail.Dst}
+	i := slices.Index(r.flowEnds, key)
 	if i < 0 {
 		r.flows = slices.DeleteFunc(r.flows, func(f *flow) bool { return now >= f.until })
+		r.flowEnds = r.flowEnds[:0]
+		for _, f := range r.flows {
+			r.flowEnds = append(r.flowEnds, f.ends)
+		}
 		if i = len(r.flows); i >= r.options.Flows {
 			r.host.Count("path.flows_full", 1)
 			return nil
 		}
-		r.flows = append(r.flows, &flow{origin: trail.Origin, dst: trail.Dst})
+		r.flows, r.flowEnds = append(r.flows, &flow{ends: key}), append(r.flowEnds, key)
 	}
 	r.flows[i].until = now.Add(r.options.FlowTimeout)
 	return r.flows[i]
@@ -83,8 +89,9 @@ type passage struct {
 
 func (r *Router) crossing() *crossing {
 	c := &crossing{router: r}
-	for _, e := range r.link.Data() {
-		c.flows[c.enter(trailOf(&e))].queued++
+	queue := r.link.Data()
+	for i := range queue {
+		c.flows[c.enter(trailOf(&queue[i]))].queued++
 	}
 	for _, f := range r.flows {
 		if r.host.Now() < f.relayedUntil {

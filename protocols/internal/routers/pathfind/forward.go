@@ -21,6 +21,9 @@ func pins(config protocols.Config) map[int]pathmsg.Path {
 
 // pinnedPath returns the fixed path of a packet, or nil.
 func (r *Router) pinnedPath(e *link.Entry) pathmsg.Path {
+	if len(r.pinned) == 0 {
+		return nil
+	}
 	if path := r.pinned[e.ID.Flow()]; path != nil && path[0] == e.ID.Origin().Addr() && path[len(path)-1] == e.Dst() {
 		return path
 	}

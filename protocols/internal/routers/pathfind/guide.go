@@ -16,9 +16,9 @@ func trailOf(e *link.Entry) pathmsg.Trail {
 }
 
 // Beyond implements coding.Guide.
-func (r *Router) Beyond(e *link.Entry, next wire.Addr) []wire.Addr {
+func (r *Router) Beyond(list []wire.Addr, e *link.Entry, next wire.Addr) []wire.Addr {
 	trail := trailOf(e)
-	return trail.From(trail.Place(next) + 1)
+	return trail.AppendFrom(list, trail.Place(next)+1)
 }
 
 // Stamp implements coding.Guide.

@@ -48,7 +48,10 @@ type Router struct {
 	ipID      uint16
 	requests  *expiry.Map[requestKey, *copies]
 
+	heard pathmsg.Fields // of the message being handled
+
 	flows    []*flow
+	flowEnds []ends                              // of each of those, to be searched for every packet heard
 	hearing  *expiry.Map[wire.Addr, []wire.Addr] // whom nodes further down some path overhear
 	absences coding.Absences
 	warned   *expiry.Map[warning, struct{}]

@@ -75,7 +75,7 @@ func (r *Router) offerShortcut(f pathmsg.Fields) {
 func (r *Router) receiveReply(f pathmsg.Fields) {
 	place := slices.Index(f.Path, r.self)
 	if place == 0 {
-		r.offered(f.Path, f.Sums)
+		r.offered(slices.Clone(f.Path), f.Sums)
 		return
 	}
 	now := r.host.Now()

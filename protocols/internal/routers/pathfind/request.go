@@ -26,7 +26,7 @@ type copies struct {
 }
 
 // receiveRequest adds this node to a request, and passes it on (step 2) or answers it (step 3).
-func (r *Router) receiveRequest(m aodvmsg.RREQ, f pathmsg.Fields, ttl uint8) {
+func (r *Router) receiveRequest(m aodvmsg.RREQ, f *pathmsg.Fields, ttl uint8) {
 	arrived, hops := m.Dst == r.self, len(f.Path)
 	if slices.Contains(f.Path, r.self) || hops > pathmsg.MaxHops || !arrived && ttl <= 1 {
 		return
@@ -49,7 +49,7 @@ func (r *Router) receiveRequest(m aodvmsg.RREQ, f pathmsg.Fields, ttl uint8) {
 		r.sendReply(pathmsg.Fields{Path: f.Path, Intelligence: f.Intelligence}, "path.rrep_sent")
 		return
 	}
-	m.HopCount, m.Extensions = uint8(hops), r.extensions(f)
+	m.HopCount, m.Extensions = uint8(hops), r.extensions(*f)
 	r.pass(seen, m.Marshal(), int(ttl)-1)
 }
 
