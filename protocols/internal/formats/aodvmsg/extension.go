@@ -37,9 +37,14 @@ func parseExtensions(b []byte) (Extensions, error) {
 // With returns a copy of e with a value added. A value too long for one extension becomes a chain
 // of the same type, which Value joins again. An empty value adds nothing.
 func (e Extensions) With(t ExtensionType, value []byte) Extensions {
-	e = slices.Clip(e)
-	for part := range slices.Chunk(value, math.MaxUint8) {
-		e = append(append(e, byte(t), byte(len(part))), part...)
+	return slices.Clip(e).Append(t, value)
+}
+
+// Append is With, but uses any room behind e.
+func (e Extensions) Append(t ExtensionType, value []byte) Extensions {
+	for len(value) > 0 {
+		n := min(len(value), math.MaxUint8)
+		e, value = append(append(e, byte(t), byte(n)), value[:n]...), value[n:]
 	}
 	return e
 }

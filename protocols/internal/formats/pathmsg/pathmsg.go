@@ -141,9 +141,9 @@ func soundSums(s parts.Sums) bool {
 
 // Extensions encodes the fields.
 func (f Fields) Extensions() aodvmsg.Extensions {
-	const usual = 128 // bytes, which then need no allocation
-	path, flows, sums, hearing := make([]byte, 0, usual), make([]byte, 0, usual), make([]byte, 0, usual), make([]byte, 0, usual)
-	path = appendNodes(path, f.Path...)
+	const usual = 128 // bytes of a value, which then needs no allocation
+	flows, sums, hearing := make([]byte, 0, usual), make([]byte, 0, usual), make([]byte, 0, usual)
+	path := appendNodes(make([]byte, 0, usual), f.Path...)
 	for _, o := range f.Intelligence {
 		flows = append(appendNodes(flows, o.Listener, o.Origin, o.Dst), o.Place)
 	}
@@ -155,7 +155,9 @@ func (f Fields) Extensions() aodvmsg.Extensions {
 	for _, h := range f.Hearing {
 		hearing = appendNodes(append(appendNodes(hearing, h.Listener), byte(len(h.Speakers))), h.Speakers...)
 	}
-	return aodvmsg.Extensions(nil).With(typePath, path).With(typeIntelligence, flows).With(typeSums, sums).With(typeHearing, hearing)
+	const headers = 4 * 2
+	e := make(aodvmsg.Extensions, 0, headers+len(path)+len(flows)+len(sums)+len(hearing))
+	return e.Append(typePath, path).Append(typeIntelligence, flows).Append(typeSums, sums).Append(typeHearing, hearing)
 }
 
 func appendNodes(b []byte, nodes ...wire.Addr) []byte {

@@ -1,6 +1,7 @@
 package coding
 
 import (
+	"math/bits"
 	"slices"
 	"unsafe"
 
@@ -16,11 +17,11 @@ import (
 // leads to the one before it with the same hash. Forgetting then takes no work: a chain ends at the
 // first record that the ring has overwritten.
 type pool struct {
-	limit, size int
-	newest      serial
-	place       int                // of the newest record in the ring
-	pages       []*[pageLen]record // the ring, in pieces so that it grows without copying
-	heads       []serial           // by hash, the newest record
+	ring   []record // grows up to limit
+	heads  []serial // by hash, the newest record
+	newest serial
+	place  int // of that record in the ring
+	limit  int
 
 	// highest has, by a hash of the flow, the highest packet number that was added. Most packets that a
 	// node hears are new, and that shows it without a search.
@@ -28,8 +29,6 @@ type pool struct {
 	// moreHolders has the holders for which a record has no room.
 	moreHolders map[wire.PacketID][]peer
 }
-
-const pageLen = 16
 
 // serial numbers the records from 1, and wraps round.
 type serial uint32
@@ -56,15 +55,15 @@ type record struct {
 
 func (r *record) full() bool { return r.holders[len(r.holders)-1] != 0 }
 
-func newPool(limit int) pool { return pool{limit: limit, place: -1, heads: make([]serial, 4*pageLen)} }
+func newPool(limit int) pool { return pool{limit: limit, place: -1} }
 
 // at returns the record that came so many before the newest.
 func (p *pool) at(age int) *record {
 	place := p.place - age
 	if place < 0 {
-		place += p.limit
+		place += len(p.ring)
 	}
-	return &p.pages[uint(place)/pageLen][uint(place)%pageLen]
+	return &p.ring[place]
 }
 
 // head keeps the packets of a flow side by side, since they are looked for at about the same time.
@@ -76,13 +75,13 @@ func flowHash(id wire.PacketID) uint32 { return uint32(id >> 32 * 0x9e3779b97f4a
 
 // find returns a packet's record, good until the next add, or nil.
 func (p *pool) find(id wire.PacketID) *record {
-	if id.Number() > p.highest[flowHash(id)>>25] {
+	if len(p.ring) == 0 || id.Number() > p.highest[flowHash(id)>>25] {
 		return nil
 	}
 	// A link from before the serials wrapped round may lead anywhere, so each step must go further back.
 	for link, least := *p.head(id), serial(0); ; {
 		age := p.newest - link
-		if age < least || age >= serial(p.size) {
+		if age < least || age >= serial(len(p.ring)) {
 			return nil
 		}
 		r := p.at(int(age))
@@ -111,10 +110,10 @@ func (p *pool) add(id wire.PacketID, packet wire.IPv4) *record {
 
 // push makes a record, in place of the oldest if the ring is full.
 func (p *pool) push(id wire.PacketID) *record {
-	if p.size < p.limit {
+	if len(p.ring) < p.limit {
 		p.grow()
 	}
-	if p.newest, p.place = p.newest+1, p.place+1; p.place == p.limit {
+	if p.newest, p.place = p.newest+1, p.place+1; p.place == len(p.ring) {
 		p.place = 0
 	}
 	highest := &p.highest[flowHash(id)>>25]
@@ -124,26 +123,21 @@ func (p *pool) push(id wire.PacketID) *record {
 		delete(p.moreHolders, r.id)
 	}
 	*r, *head = record{id: id, older: *head}, p.newest
-	if p.place%2 == 0 && p.size == p.limit && p.limit > 4 {
-		prefetch.Value(p.at(p.limit - 4))
-	}
+	prefetch.Start(r, 2*prefetch.Line) // for the next
 	return r
 }
 
-// grow makes room for one more record, and keeps the chains short.
+// grow lengthens the ring by one record, and keeps the chains short.
 func (p *pool) grow() {
-	if p.size == len(p.heads) {
-		p.heads = make([]serial, 8*p.size)
-		for age := p.size - 1; age >= 0; age-- {
-			r := p.at(age)
-			head := p.head(r.id)
-			r.older, *head = *head, p.newest-serial(age)
+	if size := len(p.ring); size == cap(p.ring) {
+		room := min(max(4*size, 16), p.limit)
+		p.ring, p.heads = append(make([]record, 0, room), p.ring...), make([]serial, 1<<bits.Len(uint(room-1)))
+		for i := range p.ring {
+			head := p.head(p.ring[i].id)
+			p.ring[i].older, *head = *head, p.newest-serial(size-1-i)
 		}
 	}
-	if p.size%pageLen == 0 {
-		p.pages = append(p.pages, new([pageLen]record))
-	}
-	p.size++
+	p.ring = p.ring[:len(p.ring)+1]
 }
 
 // addHolder notes that a neighbour has a packet, unless so many are known to. The record may be nil.
