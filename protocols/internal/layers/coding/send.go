@@ -3,7 +3,6 @@ package coding
 import (
 	"encoding/binary"
 	"time"
-	"unsafe"
 
 	"meshemu/internal/prefetch"
 	"meshemu/protocols"
@@ -139,10 +138,7 @@ func (l *Layer) xor(b *blend) []byte {
 func (l *Layer) frame(to wire.MAC, m *codemsg.Message) wire.Ethernet {
 	m.Sender, m.Serial = l.self, l.serial
 	l.serial++
-	header := make([]byte, 0, wire.EthernetLen+m.Size())
-	// The next frame of this size is likely to lie just behind this one.
-	prefetch.Start(unsafe.SliceData(header), 2*uintptr(cap(header))+prefetch.Line)
-	header = append(append(header, to[:]...), l.mac[:]...)
+	header := append(append(make([]byte, 0, wire.EthernetLen+m.Size()), to[:]...), l.mac[:]...)
 	return m.Append(binary.BigEndian.AppendUint16(header, codemsg.EtherType))
 }
 
