@@ -62,26 +62,27 @@ type Brancher interface {
 	Copy(tag []byte) bool
 }
 
-// Layer is the coding layer of one node. It implements protocols.Protocol.
+// Layer is the coding layer of one node. It implements protocols.Protocol. What every frame needs
+// comes first, to share lines of the processor's cache.
 type Layer struct {
-	host    protocols.Host
-	options *Options
-	self    wire.Addr
-	mac     wire.MAC
+	host     protocols.Host
+	self     wire.Addr
+	mac      wire.MAC
+	probeDue bool
+	serial   uint16
+	guide    Guide // the router, if it is one
+	link     *link.Layer
+	links    *probe.Table
+	options  *Options
+	feedback feedback
+	heard    codemsg.Message // the one being handled
+	pool     pool
+
 	rule    parts.CodingRule // nil if nothing is coded
 	router  Router
-	guide   Guide // the router, if it is one
-	link    *link.Layer
-	links   *probe.Table
-
-	feedback feedback
-	retries  retries
-	serial   uint16
-	probeDue bool
-	heard    codemsg.Message // the one being handled
-	spare    blend           // the last, whose room the next takes over
-	asked    question        // the last put to the rule
-	pool     pool
+	retries retries
+	spare   blend    // the last, whose room the next takes over
+	asked   question // the last put to the rule
 }
 
 // New returns the layer of one node, over the router that newRouter makes.

@@ -34,6 +34,8 @@ type notice struct {
 	due  protocols.Time
 }
 
+func (f *feedback) pending() bool { return len(f.acks.runs) > 0 || len(f.reports.runs) > 0 }
+
 func (n *notice) overdue(now protocols.Time) bool { return len(n.runs) > 0 && now >= n.due }
 
 // take removes up to limit runs, oldest first.
@@ -111,9 +113,6 @@ func (l *Layer) attachFeedback(m *codemsg.Message) {
 // feedbackFrame returns a frame for feedback that has waited long enough. It is a unicast, which the
 // radio repeats until one neighbour has it; the others overhear.
 func (l *Layer) feedbackFrame() (protocols.Frame, bool) {
-	if len(l.feedback.acks.runs) == 0 && len(l.feedback.reports.runs) == 0 {
-		return protocols.Frame{}, false
-	}
 	n, now := &l.feedback.acks, l.host.Now()
 	if !n.overdue(now) {
 		if n = &l.feedback.reports; !n.overdue(now) {

@@ -82,6 +82,9 @@ func (b *blend) cut(n int) {
 	b.entries, b.own = b.entries[:n], b.own[:n]
 }
 
+// plain reports whether the blend is one packet for one next hop.
+func (b *blend) plain() bool { return len(b.parts) == 1 && len(b.hops) == 1 }
+
 func (b *blend) bodyLen() (n int) {
 	for i := range b.parts {
 		n = max(n, b.parts[i].Len)

@@ -13,6 +13,9 @@ import (
 
 // Next implements protocols.Protocol. Feedback comes last, as any data frame would carry it.
 func (l *Layer) Next() (protocols.Frame, bool) {
+	if l.link.Idle() && !l.probeDue && len(l.retries.overdue) == 0 && !l.feedback.pending() {
+		return protocols.Frame{}, false // as after most frames heard
+	}
 	if frame, ok := l.link.NextControl(); ok {
 		return frame, true
 	}
@@ -51,7 +54,7 @@ func (l *Layer) dataFrame(b *blend) protocols.Frame {
 		if i > 0 && l.links.ETX(e.NextHop) > l.links.ETX(worst.NextHop) {
 			worst = e
 		}
-		if e.Mix == nil {
+		if e.Mix == nil && !b.plain() {
 			l.pool.add(e.ID, e.Packet)
 		}
 		flights = append(flights, l.newFlight(e))
@@ -61,12 +64,16 @@ func (l *Layer) dataFrame(b *blend) protocols.Frame {
 	if queue := l.link.Data(); len(queue) > 0 {
 		prefetch.Slice(queue[0].Packet)
 	}
-	return l.encode(b, worst.NextMAC())
+	frame := l.encode(b, worst.NextMAC())
+	if b.plain() { // the frame's copy takes no more memory where others in this process have heard it
+		l.pool.add(worst.ID, wire.IPv4(frame.Bytes[len(frame.Bytes)-len(worst.Packet):]))
+	}
+	return frame
 }
 
 func (l *Layer) encode(b *blend, to wire.MAC) protocols.Frame {
 	m := codemsg.Message{Subtype: codemsg.Coded, Mix: codemsg.Mix{Parts: b.parts}}
-	if len(b.parts) == 1 && len(b.parts[0].Hops) == 1 {
+	if b.plain() {
 		m.Subtype, m.Body = codemsg.Plain, b.entries[0].Packet
 	} else {
 		m.Body = l.xor(b)
@@ -79,7 +86,7 @@ func (l *Layer) encode(b *blend, to wire.MAC) protocols.Frame {
 		}
 		frame.Packets = append(frame.Packets, e.ID)
 		if m.Subtype == codemsg.Coded {
-			frame.NextHops = append(append(frame.NextHops, e.NextHop), e.Forks...)
+			frame.NextHops = append(frame.NextHops, e.NextHops()...)
 		}
 	}
 	if len(frame.Packets) > 1 && len(frame.NextHops) > len(frame.Packets) {

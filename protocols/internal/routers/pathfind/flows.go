@@ -17,24 +17,24 @@ type flow struct {
 	ends
 	until protocols.Time // when the entry may be given to another flow
 
-	relayed      pathmsg.Trail // of the last packet that this node queued
-	relayedUntil protocols.Time
-	pinned       bool // that packet was
-
 	heard      pathmsg.Trail // of the last packet heard natively from heardPlace
 	heardPlace int           // the earliest place of its path from which it is heard
 	heardUntil protocols.Time
+
+	relayed      pathmsg.Trail // of the last packet that this node queued
+	relayedUntil protocols.Time
+	pinned       bool // that packet was
 
 	surveyAt    protocols.Time // the earliest time for the destination's next survey
 	surveyAfter int            // and the packets that must arrive first
 }
 
-// flowOf returns the entry of a packet's flow, or nil if the table is full.
+// flowOf returns the entry of a packet's flow, good until the next call, or nil if the table is full.
 func (r *Router) flowOf(trail pathmsg.Trail) *flow {
 	now, key := r.host.Now(), ends{trail.Origin, trail.Dst}
 	i := slices.Index(r.flowEnds, key)
 	if i < 0 {
-		r.flows = slices.DeleteFunc(r.flows, func(f *flow) bool { return now >= f.until })
+		r.flows = slices.DeleteFunc(r.flows, func(f flow) bool { return now >= f.until })
 		r.flowEnds = r.flowEnds[:0]
 		for _, f := range r.flows {
 			r.flowEnds = append(r.flowEnds, f.ends)
@@ -43,15 +43,15 @@ func (r *Router) flowOf(trail pathmsg.Trail) *flow {
 			r.host.Count("path.flows_full", 1)
 			return nil
 		}
-		r.flows, r.flowEnds = append(r.flows, &flow{ends: key}), append(r.flowEnds, key)
+		r.flows, r.flowEnds = append(r.flows, flow{ends: key}), append(r.flowEnds, key)
 	}
 	r.flows[i].until = now.Add(r.options.FlowTimeout)
-	return r.flows[i]
+	return &r.flows[i]
 }
 
 // relays reports whether this node is passing on packets along a path that their source is free to change.
 func (r *Router) relays(path pathmsg.Path) bool {
-	return slices.ContainsFunc(r.flows, func(f *flow) bool {
+	return slices.ContainsFunc(r.flows, func(f flow) bool {
 		return f.origin == path[0] && r.host.Now() < f.relayedUntil && !f.pinned && slices.Equal(f.relayed.From(0), path)
 	})
 }
@@ -59,8 +59,10 @@ func (r *Router) relays(path pathmsg.Path) bool {
 // intelligence is this node's share of the Intelligence field, for a path that ends here. It lists
 // the overheard flows that can matter: those that go on to cross an earlier relay of the path.
 func (r *Router) intelligence(path pathmsg.Path) (list []pathmsg.Overheard) {
-	for _, f := range r.flows {
-		if r.host.Now() >= f.heardUntil || len(list) == r.options.Intelligence || f.origin == path[0] {
+	now := r.host.Now()
+	for i := range r.flows {
+		f := &r.flows[i]
+		if now >= f.heardUntil || len(list) == r.options.Intelligence || f.origin == path[0] {
 			continue
 		}
 		crosses := func(relay wire.Addr) bool { return relay != f.dst && f.heard.Place(relay) > f.heardPlace }
@@ -87,14 +89,16 @@ type passage struct {
 	intelligence []pathmsg.Overheard
 }
 
+// crossing overwrites the one before.
 func (r *Router) crossing() *crossing {
-	c := &crossing{router: r}
+	c := &r.crossed
+	c.router, c.flows = r, c.flows[:0]
 	queue := r.link.Data()
 	for i := range queue {
 		c.flows[c.enter(trailOf(&queue[i]))].queued++
 	}
-	for _, f := range r.flows {
-		if r.host.Now() < f.relayedUntil {
+	for i := range r.flows {
+		if f := &r.flows[i]; r.host.Now() < f.relayedUntil {
 			c.enter(f.relayed)
 		}
 	}

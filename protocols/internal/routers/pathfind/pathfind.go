@@ -35,12 +35,15 @@ import (
 type Router struct {
 	host    protocols.Host
 	options *Options
-	aodv    aodv.Options
 	self    wire.Addr
-	metric  parts.Metric
 	layer   *coding.Layer
 	link    *link.Layer
-	pinned  map[int]pathmsg.Path // by flow
+
+	flowEnds []ends // of each of flows, to be searched for every packet heard
+	flows    []flow
+	hearing  *expiry.Map[wire.Addr, []wire.Addr] // whom nodes further down some path overhear
+	absences coding.Absences
+	warned   *expiry.Map[warning, struct{}]
 
 	targets   []*target
 	buffered  int // packets in all targets
@@ -48,14 +51,12 @@ type Router struct {
 	ipID      uint16
 	requests  *expiry.Map[requestKey, *copies]
 
-	heard pathmsg.Fields // of the message being handled
+	heard   pathmsg.Fields // of the message being handled
+	crossed crossing       // the last, whose room the next takes over
 
-	flows    []*flow
-	flowEnds []ends                              // of each of those, to be searched for every packet heard
-	hearing  *expiry.Map[wire.Addr, []wire.Addr] // whom nodes further down some path overhear
-	absences coding.Absences
-	warned   *expiry.Map[warning, struct{}]
-
+	metric               parts.Metric
+	pinned               map[int]pathmsg.Path // by flow
+	aodv                 aodv.Options
 	rreqLimit, rerrLimit aodv.RateLimit
 }
 
