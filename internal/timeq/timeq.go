@@ -11,104 +11,133 @@ import (
 // Never is the time of the next event when there is none.
 const Never = time.Duration(math.MaxInt64)
 
-// maxSoon is how many events are worth keeping in a sorted list.
-const maxSoon = 64
+const (
+	slots = 64 * 64
+	// usualWidth is log₂ of a slot's nanoseconds, and makes the wheel span half a second.
+	usualWidth = 17
+	// longestWalk is how far into a slot's list an event's place is sought.
+	longestWalk = 16
+)
 
 // Queue holds events of type E. The zero value is empty.
 //
-// Most events are due soon after they are pushed, and would climb the whole of a heap only to leave
-// it again. So the next few are kept apart.
+// Most events are due soon after they are pushed. Those wait on a wheel, which has a short sorted list
+// for each slot of time, and cost the same however many there are. The others wait in a heap.
 type Queue[E any] struct {
-	soon  []entry[E] // the next is last, and all come before any in the heap
-	heap  []entry[E] // with four children to a parent; container/heap would allocate for each event
-	count uint64
+	untilNever time.Duration // from the next event
+	count      uint64
+	finer      uint8 // than usualWidth
+
+	// Slots are numbered from time 0. The wheel has those from now on, and first is the first that is in use.
+	now, first int64
+	links      []link[E] // the first is never used, so that 0 can end a list
+	spare      int32     // starts the list of free links
+	heap       heap[E]
+	inUse      bitmap
+	heads      [slots]int32
 }
 
-type key struct {
-	at    time.Duration
-	order uint64
+type link[E any] struct {
+	entry[E]
+	next int32
 }
 
-// ahead returns 1 if k comes before other, and else 0. It has no branch, which the processor could not foresee.
-func (k key) ahead(other key) int {
-	const sign = 1 << 63
-	_, borrow := bits.Sub64(k.order, other.order, 0)
-	_, borrow = bits.Sub64(uint64(k.at)^sign, uint64(other.at)^sign, borrow)
-	return int(borrow)
+// SetSpan tells an empty queue how far ahead most events lie, if that is under half a second. It affects only speed.
+func (q *Queue[E]) SetSpan(span time.Duration) {
+	q.finer = uint8(max(usualWidth-bits.Len64(uint64(span/slots)), 0))
 }
 
-type entry[E any] struct {
-	key
-	event E
-}
+func (q *Queue[E]) slotOf(at time.Duration) int64 { return int64(at) >> ((usualWidth - q.finer) & 63) }
 
 // Next returns the time of the next event, or Never.
-func (q *Queue[E]) Next() time.Duration {
-	switch {
-	case len(q.soon) > 0:
-		return q.soon[len(q.soon)-1].at
-	case len(q.heap) > 0:
-		return q.heap[0].at
-	}
-	return Never
-}
+func (q *Queue[E]) Next() time.Duration { return Never - q.untilNever }
 
 // Push adds an event.
 func (q *Queue[E]) Push(at time.Duration, event E) {
 	q.count++
-	if len(q.soon) == maxSoon {
-		for _, e := range q.soon[:maxSoon/2] {
-			q.pushHeap(e)
-		}
-		q.soon = q.soon[:copy(q.soon, q.soon[maxSoon/2:])]
+	q.untilNever = Never - min(at, q.Next())
+	if q.spare == 0 {
+		q.grow()
 	}
-	if len(q.heap) > 0 && at >= q.heap[0].at {
-		q.pushHeap(entry[E]{key{at, q.count}, event})
+	slot, links := q.slotOf(at), q.links
+	place, steps := &q.heads[slot&(slots-1)], 0
+	if uint64(slot-q.now) >= slots {
+		steps = longestWalk
+	}
+	for ; steps < longestWalk && *place != 0 && links[*place].at <= at; steps++ {
+		place = &links[*place].next
+	}
+	if steps == longestWalk {
+		q.heap.push(entry[E]{key{at, q.count}, event})
 		return
 	}
-	i := len(q.soon)
-	q.soon = append(q.soon, entry[E]{})
-	soon := q.soon
-	for ; i > 0 && soon[i-1].at <= at; i-- {
-		soon[i] = soon[i-1]
+	if q.inUse.isEmpty() || slot < q.first {
+		q.first = slot
 	}
-	soon[i].key, soon[i].event = key{at, q.count}, event
+	q.inUse.set(uint(slot))
+	l := &links[q.spare]
+	l.at, l.order, l.event = at, q.count, event
+	l.next, *place, q.spare = *place, q.spare, l.next
+}
+
+func (q *Queue[E]) grow() {
+	for q.spare == 0 {
+		q.spare, q.links = int32(len(q.links)), append(q.links, link[E]{})
+	}
 }
 
 // Pop removes the next event.
-func (q *Queue[E]) Pop() (time.Duration, E) {
-	if len(q.soon) == 0 {
-		return q.popHeap()
+func (q *Queue[E]) Pop() (at time.Duration, event E) {
+	at, head := q.Next(), &q.heads[q.first&(slots-1)]
+	q.now = max(q.now, q.slotOf(at))
+	if *head == 0 || len(q.heap) > 0 && q.heap[0].at == at && q.heap[0].ahead(q.links[*head].key) == 1 {
+		event = q.heap.pop()
+	} else {
+		var none E
+		l := &q.links[*head]
+		event, l.event = l.event, none
+		if l.next, *head, q.spare = q.spare, l.next, *head; *head == 0 {
+			q.first += int64(q.inUse.clearAndSeek(uint(q.first)))
+			head = &q.heads[q.first&(slots-1)]
+		}
 	}
-	next := &q.soon[len(q.soon)-1]
-	q.soon = q.soon[:len(q.soon)-1]
-	return next.at, next.event
+	next := Never
+	if *head != 0 {
+		next = q.links[*head].at
+	}
+	if len(q.heap) > 0 {
+		next = min(next, q.heap[0].at)
+	}
+	q.untilNever = Never - next
+	return at, event
 }
 
-func (q *Queue[E]) pushHeap(e entry[E]) {
-	i := len(q.heap)
-	q.heap = append(q.heap, e)
-	for ; i > 0 && e.ahead(q.heap[(i-1)/4].key) == 1; i = (i - 1) / 4 {
-		q.heap[i] = q.heap[(i-1)/4]
-	}
-	q.heap[i] = e
+// bitmap is a set of slots.
+type bitmap struct {
+	summary uint64 // has a bit for each word that is not 0
+	words   [64]uint64
 }
 
-func (q *Queue[E]) popHeap() (time.Duration, E) {
-	heap, n := q.heap, len(q.heap)-1
-	first, last := heap[0], heap[n]
-	i := 0
-	for child := 1; child < n; i, child = child, 4*child+1 {
-		for other, end := child+1, min(child+4, n); other < end; other++ {
-			child += (other - child) * heap[other].ahead(heap[child].key)
-		}
-		if heap[child].ahead(last.key) == 0 {
-			break
-		}
-		heap[i] = heap[child]
+func (b *bitmap) isEmpty() bool { return b.summary == 0 }
+
+func (b *bitmap) set(slot uint) {
+	b.words[slot/64%64] |= 1 << (slot % 64)
+	b.summary |= 1 << (slot / 64 % 64)
+}
+
+// clearAndSeek takes a slot out, and returns how far round the wheel the next one is, or 0 if there is none.
+func (b *bitmap) clearAndSeek(slot uint) uint {
+	word, bit := slot/64%64, slot%64
+	b.words[word] &^= 1 << bit
+	if later := b.words[word] >> bit; later != 0 {
+		return uint(bits.TrailingZeros64(later))
 	}
-	heap[i] = last
-	heap[n] = entry[E]{}
-	q.heap = heap[:n]
-	return first.at, first.event
+	if b.words[word] == 0 {
+		b.summary &^= 1 << word
+	}
+	if b.isEmpty() {
+		return 0
+	}
+	skip := 1 + uint(bits.TrailingZeros64(bits.RotateLeft64(b.summary, -int(word+1))))
+	return 64*skip - bit + uint(bits.TrailingZeros64(b.words[(word+skip)%64]))
 }

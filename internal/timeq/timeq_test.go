@@ -3,6 +3,7 @@ package timeq
 import (
 	"math/rand/v2"
 	"slices"
+	"sort"
 	"testing"
 	"time"
 )
@@ -38,6 +39,36 @@ func TestPushesBetweenPopsKeepTheOrder(t *testing.T) {
 			next := q.Next()
 			if now, got = q.Pop(); next != now || int(now)*1000+got != want[0] {
 				t.Fatalf("event %d left at %d, announced for %d; want %d", got, now, next, want[0])
+			}
+		}
+	}
+}
+
+// Events that are near, far, crowded or already past take different ways through the queue.
+func TestAllSpansGiveTheSameOrder(t *testing.T) {
+	for _, span := range []time.Duration{0, time.Millisecond, time.Hour} {
+		var q Queue[int]
+		q.SetSpan(span)
+		var want []entry[int]
+		var now time.Duration
+		rng := rand.New(rand.NewPCG(1, 3))
+		for i := range 30_000 {
+			at := now + time.Duration(rng.IntN(70)-3)<<rng.IntN(1+i/1000)
+			if len(want) > 0 && rng.IntN(3) == 0 {
+				at = want[rng.IntN(len(want))].at
+			}
+			q.Push(at, i)
+			place := sort.Search(len(want), func(i int) bool { return want[i].at > at })
+			want = slices.Insert(want, place, entry[int]{key{at: at}, i})
+			for ; len(want) > 0 && rng.IntN(100) < 20+i/200%2*55; want = want[1:] {
+				var got int
+				next := q.Next()
+				if now, got = q.Pop(); next != now || now != want[0].at || got != want[0].event {
+					t.Fatalf("span %v: event %d left at %d, announced for %d; want %v", span, got, now, next, want[0])
+				}
+			}
+			if len(want) == 0 && q.Next() != Never {
+				t.Fatalf("span %v: the empty queue announces %d", span, q.Next())
 			}
 		}
 	}
