@@ -4,7 +4,8 @@
 //
 //	timing.go    how long frames and gaps last
 //	space.go     who reaches whom, and how strongly
-//	motion.go    where the nodes are, and who is near whom
+//	motion.go    where the nodes are
+//	cells.go     who is near whom
 //	phy.go       transmitting, sensing and receiving
 //	signals.go   the store of the powers on the air
 //	carrier.go   the physical radio's carrier sense
@@ -44,6 +45,7 @@ type air struct {
 	spareFrames pool[transmission]
 	spareMSDUs  pool[msdu]
 	signals     signalStore
+	scratch     []signal // has room for all stations
 }
 
 // pool keeps objects for reuse.
@@ -137,7 +139,8 @@ func New(config channel.Config) channel.Channel {
 	a.basic = rates.get(config.Radio.BasicRate)
 	a.chooseControl(rates)
 	a.space = newSpace(config, &a.model)
-	a.stations = make([]station, len(config.Tracks))
+	a.stations, a.scratch = make([]station, len(config.Tracks)), make([]signal, len(config.Tracks))
+	a.events.SetSpan((maxWindow + 1) * a.timing.slot)
 	seeds := rand.New(rand.NewPCG(config.Seed, 0x802_11))
 	for n := range a.stations {
 		s := &a.stations[n]

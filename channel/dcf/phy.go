@@ -8,7 +8,6 @@ import (
 
 	"meshemu/channel"
 	"meshemu/internal/power"
-	"meshemu/internal/prefetch"
 )
 
 // transmission is one frame on the air.
@@ -74,29 +73,86 @@ func (s *station) transmit(tx *transmission) {
 
 // arrive is the moment at which other stations notice a frame.
 func (a *air) arrive(tx *transmission) {
-	shape, paths := a.config.Radio.FadingM, a.space.from(tx.from, a.now)
-	for i := 0; i < len(paths) && a.space.crowded; i++ {
-		prefetch.Value(&a.stations[paths[i].to].medium)
+	signals := a.space.from(tx.from, a.now, a.signals.take())
+	if a.config.Radio.FadingM > 0 || a.space.linked != nil {
+		a.draw(tx.from, signals)
 	}
-	signals := a.signals.take(len(paths))
-	for _, path := range paths {
-		s, watts := &a.stations[path.to], path.watts
-		if watts == 0 || s.off {
+	tx.signals = a.audible(tx.rate.floor, signals)
+	for _, signal := range a.raiseIdle(tx) {
+		a.stations[signal.to].sense(tx, signal.watts)
+	}
+	a.signals.keep(tx, a.stations)
+}
+
+// draw turns mean powers into those of one frame.
+func (a *air) draw(from int, signals []signal) {
+	shape, deliveries := a.config.Radio.FadingM, a.space.paths[from].deliveries
+	for i := range signals {
+		signal := &signals[i]
+		s := &a.stations[signal.to]
+		if signal.watts == 0 || s.off {
 			continue
 		}
-		if path.delivery < 1 && s.noiseRand.Float64() >= path.delivery {
-			watts = a.model.Sensed * path.gain
+		if deliveries != nil && deliveries[signal.path] < 1 && s.noiseRand.Float64() >= deliveries[signal.path] {
+			signal.watts = a.model.Sensed * a.space.gain(from, s.id)
 		}
 		if shape > 0 {
-			watts *= distuv.Gamma{Alpha: shape, Beta: shape, Src: &s.noiseRand.source}.Rand()
-		}
-		if watts >= tx.rate.floor {
-			signals = append(signals, signal{s, watts})
-			s.sense(tx, watts)
+			signal.watts *= distuv.Gamma{Alpha: shape, Beta: shape, Src: &s.noiseRand.source}.Rand()
 		}
 	}
-	tx.signals = signals
-	a.signals.keep(tx)
+}
+
+// audible keeps the signals that have any effect.
+func (a *air) audible(floor float64, signals []signal) []signal {
+	stations, kept := a.stations, 0
+	for _, signal := range signals {
+		if signal.watts >= floor && !stations[signal.to].off {
+			signals[kept] = signal
+			kept++
+		}
+	}
+	return signals[:kept]
+}
+
+// raiseIdle is sense for the many stations that a frame finds idle and leaves so. It returns the
+// signals at the others, in a list that is valid until it or lowerIdle is next called.
+func (a *air) raiseIdle(tx *transmission) []signal {
+	notable, mostSlots, busyUntil := a.model.Decode, 0, tx.end
+	if a.model.Physical {
+		notable, mostSlots, busyUntil = min(a.model.Decode, a.model.Busy), maxWindow, 0
+	}
+	stations, others, count := a.stations, a.scratch, 0
+	for _, signal := range tx.signals {
+		m := &stations[signal.to].medium
+		if watts := m.watts + signal.watts; watts < notable && m.locked == nil && m.slots <= mostSlots {
+			m.sensed, m.watts, m.busyUntil = m.sensed+1, watts, max(m.busyUntil, busyUntil)
+		} else {
+			others[count] = signal
+			count++
+		}
+	}
+	return others[:count]
+}
+
+// lowerIdle is the same for the end of a frame.
+func (a *air) lowerIdle(tx *transmission) []signal {
+	stations, others, count := a.stations, a.scratch, 0
+	for _, signal := range tx.signals {
+		if m := &stations[signal.to].medium; m.locked == nil && !m.held {
+			m.lower(signal.watts)
+		} else {
+			others[count] = signal
+			count++
+		}
+	}
+	return others[:count]
+}
+
+func (m *medium) lower(watts float64) {
+	m.watts -= watts
+	if m.sensed--; m.sensed == 0 {
+		m.watts = 0 // rounding errors must not add up
+	}
 }
 
 func (s *station) sense(tx *transmission, watts float64) {
@@ -164,15 +220,12 @@ func (r *rate) risk(sinr float64, stretch time.Duration) float64 {
 
 // end takes a frame off the air.
 func (a *air) end(tx *transmission) {
-	for _, signal := range tx.signals {
-		s := signal.at
+	for _, signal := range a.lowerIdle(tx) {
+		s := &a.stations[signal.to]
 		if s.locked != nil {
 			s.score()
 		}
-		s.watts -= signal.watts
-		if s.sensed--; s.sensed == 0 {
-			s.watts = 0 // rounding errors must not add up
-		}
+		s.lower(signal.watts)
 		if s.locked != nil && (s.locked == tx || s.locked.host == tx) {
 			s.decode()
 		}
@@ -189,9 +242,9 @@ func (a *air) end(tx *transmission) {
 	a.release(tx)
 }
 
-func (s *station) survives(hazard float64) bool {
-	return hazard == 0 || s.noiseRand.Float64() < math.Exp(-hazard)
-}
+func (s *station) survives(hazard float64) bool { return hazard == 0 || s.isLucky(hazard) }
+
+func (s *station) isLucky(hazard float64) bool { return s.noiseRand.Float64() < math.Exp(-hazard) }
 
 func (s *station) decode() {
 	tx := s.locked

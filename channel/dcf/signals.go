@@ -1,8 +1,9 @@
 package dcf
 
 import (
-	"slices"
 	"time"
+
+	"meshemu/protocols/wire"
 )
 
 // maxSignals is how many signals may be on the air, in about 64 MB, before frames share them.
@@ -10,8 +11,20 @@ const maxSignals = 1 << 22
 
 // signal is a frame's power at one station.
 type signal struct {
-	at    *station
+	to    wire.Node
+	path  uint16 // its place in the sender's paths
 	watts float64
+}
+
+// atLeast keeps the signals that are so strong.
+func atLeast(watts float64, signals []signal) []signal {
+	kept := 0
+	for _, signal := range signals {
+		if signals[kept] = signal; signal.watts >= watts {
+			kept++
+		}
+	}
+	return signals[:kept]
 }
 
 // signalStore holds the lists of signals of the frames on the air. If a crowd sends all at once,
@@ -23,15 +36,15 @@ type signalStore struct {
 	hosts map[time.Duration]*transmission
 }
 
-func (st *signalStore) take(room int) (signals []signal) {
+func (st *signalStore) take() (signals []signal) {
 	if last := len(st.spare) - 1; last >= 0 {
 		signals, st.spare = st.spare[last], st.spare[:last]
 	}
-	return slices.Grow(signals, room)
+	return signals
 }
 
 // keep takes a frame that has arrived everywhere.
-func (st *signalStore) keep(tx *transmission) {
+func (st *signalStore) keep(tx *transmission, stations []station) {
 	if st.inUse += len(tx.signals); st.inUse <= st.limit {
 		return
 	}
@@ -41,16 +54,16 @@ func (st *signalStore) keep(tx *transmission) {
 	}
 	// Both lists are in order of number.
 	a, b := tx.host.signals, tx.signals
-	sum := st.take(len(a))
+	sum := st.take()
 	for len(a) > 0 && len(b) > 0 {
 		switch {
-		case a[0].at.id < b[0].at.id:
+		case a[0].to < b[0].to:
 			sum, a = append(sum, a[0]), a[1:]
-		case a[0].at.id > b[0].at.id:
+		case a[0].to > b[0].to:
 			sum, b = append(sum, b[0]), b[1:]
 		default:
-			a[0].at.sensed--
-			sum, a, b = append(sum, signal{a[0].at, a[0].watts + b[0].watts}), a[1:], b[1:]
+			stations[a[0].to].sensed--
+			sum, a, b = append(sum, signal{to: a[0].to, watts: a[0].watts + b[0].watts}), a[1:], b[1:]
 		}
 	}
 	sum = append(append(sum, a...), b...)

@@ -2,26 +2,28 @@ package dcf
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"meshemu/channel"
 	"meshemu/internal/power"
 	"meshemu/internal/prefetch"
 	"meshemu/internal/timeq"
+	"meshemu/protocols/wire"
 )
 
-// maxPaths bounds the lists that are kept, to about 130 MB. A crowd of more than 2,000 nodes that
+// maxPaths bounds the lists that are kept, to about 80 MB. A crowd of more than 2,900 nodes that
 // all sense each other has its lists made again as they are needed.
-const maxPaths = 1 << 22
+const maxPaths = 1 << 23
 
-// path is how one node's frames reach another.
-type path struct {
-	to int
-	// watts is the mean power, or 0 where that is too weak to matter. It includes gain, which is the
-	// pair's shadowing and extra loss.
-	watts, gain float64
-	// delivery is the share of frames that a link does not lose.
-	delivery float64
+// paths is how one node's frames reach others. Moving nodes mostly need only the first list, which is small.
+type paths struct {
+	to []wire.Node // in order; it is nil until the lists are made
+	// Among still nodes, values has the mean powers. Among moving ones it has the gains, which are each pair's
+	// shadowing and extra loss, and is nil if there are none.
+	values []float64
+	// deliveries has, in a topology of links, the share of frames that each does not lose.
+	deliveries []float64
 }
 
 // space keeps for each node a list of those that its frames may reach.
@@ -34,28 +36,26 @@ type space struct {
 	crowded         bool    // says that the nodes do not fit in the processor's cache
 	lowest, highest float64 // of all heights
 
-	// paths has the list of each node that is listed. Together they have room for kept paths, at most
-	// limit. The hand goes round the nodes and takes away their lists to make room.
-	paths             [][]path
-	listed            []bool
+	// paths is by node. Together they have kept entries, at most limit. The hand goes round the nodes and
+	// takes away their lists to make room.
+	paths             []paths
 	kept, limit, hand int
-	scratch           []path
 
 	losses []channel.Loss // that are still to come
 	gains  map[[2]int]float64
 }
 
 func newSpace(config channel.Config, model *power.Model) *space {
-	s := &space{model: model, paths: make([][]path, len(config.Tracks)), listed: make([]bool, len(config.Tracks)),
+	s := &space{model: model, paths: make([]paths, len(config.Tracks)),
 		crowded: len(config.Tracks) >= prefetch.Worthwhile, limit: maxPaths, losses: config.Losses, gains: map[[2]int]float64{}}
 	if config.Links != nil {
 		s.linked, s.sortedUntil = model.PathFinder(config), timeq.Never
 		return s
 	}
+	s.flat = !model.Physical
 	for _, track := range config.Tracks {
-		m := mover{track: track}
-		m.startLeg()
-		s.movers, s.moving = append(s.movers, m), s.moving || len(track) > 1
+		s.add(track)
+		s.moving = s.moving || len(track) > 1
 		for _, w := range track {
 			s.lowest, s.highest = min(s.lowest, w.Z), max(s.highest, w.Z)
 		}
@@ -75,11 +75,12 @@ func newSpace(config channel.Config, model *power.Model) *space {
 	return s
 }
 
-// from returns the paths of a node's frames, in order of number. They are valid until the next call.
-func (s *space) from(node int, now time.Duration) []path {
-	if now >= s.sortedUntil {
+// from returns the mean powers of a node's frames, in order of number. It uses the room in signals.
+func (s *space) from(node int, now time.Duration, signals []signal) []signal {
+	if s.moveTo(now); now >= s.sortedUntil {
 		s.sort(now)
-		clear(s.listed)
+		clear(s.paths)
+		s.kept = 0
 	}
 	for ; len(s.losses) > 0 && s.losses[0].At <= now; s.losses = s.losses[1:] {
 		loss := s.losses[0]
@@ -87,19 +88,24 @@ func (s *space) from(node int, now time.Duration) []path {
 		s.forget(loss.A)
 		s.forget(loss.B)
 	}
-	switch {
-	case !s.listed[node]:
+	p := &s.paths[node]
+	if p.to == nil {
 		s.keep(node, s.list(node, now))
-	case s.moving:
-		s.measure(node, s.paths[node], now)
 	}
-	return s.paths[node]
+	if signals = slices.Grow(signals[:0], len(p.to))[:len(p.to)]; s.moving {
+		return s.measure(node, p, now, signals)
+	}
+	watts := p.values[:len(signals)]
+	for i, to := range p.to {
+		signals[i] = signal{to, uint16(i), watts[i]}
+	}
+	return signals
 }
 
 // prefetch prepares for from.
 func (s *space) prefetch(node int) {
 	if s.crowded {
-		prefetch.Slice(s.paths[node])
+		prefetch.Slice(s.paths[node].to)
 	}
 }
 
@@ -115,23 +121,35 @@ func (s *space) gain(a, b int) float64 {
 	return gain
 }
 
-// list makes a node's list, which holds until the next sort or a change in one of its losses.
-func (s *space) list(node int, now time.Duration) []path {
-	s.scratch = s.scratch[:0]
+// list makes a node's lists, which hold until the next sort or a change in one of its losses.
+func (s *space) list(node int, now time.Duration) paths {
 	if s.linked != nil {
-		for _, p := range s.linked(node) {
-			gain := s.gain(node, p.To)
-			s.scratch = append(s.scratch, path{p.To, p.Watts * gain, gain, p.Delivery})
+		p := paths{to: []wire.Node{}}
+		for _, link := range s.linked(node) {
+			if watts := link.Watts * s.gain(node, link.To); watts > 0 {
+				p.to, p.values, p.deliveries = append(p.to, wire.Node(link.To)), append(p.values, watts), append(p.deliveries, link.Delivery)
+			}
 		}
-		return s.scratch
+		return p
 	}
-	for _, n := range s.near(node) {
-		if gain := s.gain(node, n); s.model.Shadowing == 0 || gain*s.ceiling(node, n) >= s.model.Followed {
-			s.scratch = append(s.scratch, path{to: n, gain: gain, delivery: 1})
+	near := s.near(node)
+	p := paths{to: make([]wire.Node, 0, len(near))}
+	for _, n := range near {
+		if s.model.Shadowing == 0 && len(s.gains) == 0 {
+			p.to = append(p.to, wire.Node(n))
+		} else if gain := s.gain(node, n); s.model.Shadowing == 0 || gain*s.ceiling(node, n) >= s.model.Followed {
+			p.to, p.values = append(p.to, wire.Node(n)), append(p.values, gain)
 		}
 	}
-	s.measure(node, s.scratch, now)
-	return s.scratch
+	if s.moving {
+		return paths{to: slices.Clone(p.to), values: p.values}
+	}
+	signals := s.measure(node, &p, now, make([]signal, len(p.to)))
+	p = paths{to: make([]wire.Node, len(signals)), values: make([]float64, len(signals))}
+	for i, signal := range signals {
+		p.to[i], p.values[i] = signal.to, signal.watts
+	}
+	return p
 }
 
 // ceiling is the most power, before shadowing, between two nodes until the next sort.
@@ -139,51 +157,70 @@ func (s *space) ceiling(a, b int) float64 {
 	return s.model.Ceiling(max(s.places[a].from(s.places[b])-s.margin, 0), s.lowest, s.highest)
 }
 
-// measure brings the powers in a node's list up to date.
-func (s *space) measure(node int, paths []path, now time.Duration) {
-	for i := 0; i < len(paths) && s.crowded; i++ {
-		prefetch.Start(&s.movers[paths[i].to], prefetch.Line)
-	}
-	x, y, z := s.movers[node].at(now)
-	for i := range paths {
-		p, to := &paths[i], &s.movers[paths[i].to]
-		to.advance(now)
-		toX, toY, toZ := to.onLeg(now)
-		dx, dy, dz := toX-x, toY-y, toZ-z
-		p.watts = 0
-		if s.model.Physical {
-			if watts := s.model.Over(math.Sqrt(dx*dx+dy*dy+dz*dz), z, toZ) * p.gain; watts >= s.model.Followed {
-				p.watts = watts
-			}
-		} else if metres := math.Sqrt(dx*dx + dy*dy); metres <= s.model.Reach {
-			p.watts = s.model.At(metres) * p.gain
+// measure works out the mean powers along paths that have gains, and leaves out those too weak to matter.
+// Each step is a loop of its own, since this runs for every frame and one that makes no call is much faster.
+func (s *space) measure(node int, p *paths, now time.Duration, signals []signal) []signal {
+	m := s.model
+	switch {
+	case m.Physical:
+		_, _, z := s.legs[node].at(now)
+		signals = s.distances(node, p.to, now, math.Inf(1), signals)
+		for i, signal := range signals {
+			_, _, toZ := s.legs[signal.to].at(now)
+			signals[i].watts = m.Over(signal.watts, z, toZ)
+		}
+	case m.Exponent == 0:
+		signals = s.distances(node, p.to, now, m.Reach, signals)
+		for i, signal := range signals {
+			signals[i].watts = m.Tx * m.TwoRay(signal.watts, power.AntennaHeight*power.AntennaHeight)
+		}
+	default:
+		signals = s.distances(node, p.to, now, m.Reach, signals)
+		for i, signal := range signals {
+			signals[i].watts = m.At(signal.watts)
 		}
 	}
+	for i := 0; i < len(signals) && p.values != nil; i++ {
+		signals[i].watts *= p.values[signals[i].path]
+	}
+	if m.Physical {
+		return atLeast(m.Followed, signals)
+	}
+	return signals
 }
 
-func (s *space) keep(node int, paths []path) {
-	if room := cap(s.paths[node]); room < len(paths) || room > 2*len(paths) {
-		s.forget(node)
-		for room = len(paths) + len(paths)/8; s.kept > 0 && s.kept+room > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
-			s.forget(s.hand)
+// distances fills signals with the others that are within reach of a node, with metres in place of watts.
+func (s *space) distances(node int, others []wire.Node, now time.Duration, reach float64, signals []signal) []signal {
+	legs, found := s.legs, 0
+	x, y, z := legs[node].at(now)
+	for i, to := range others {
+		toX, toY, toZ := legs[to].at(now)
+		dx, dy, dz := toX-x, toY-y, toZ-z
+		metres := math.Sqrt(dx*dx + dy*dy + dz*dz)
+		if signals[found] = (signal{to, uint16(i), metres}); metres <= reach {
+			found++
 		}
-		s.paths[node], s.kept = make([]path, room), s.kept+room
 	}
-	s.paths[node], s.listed[node] = append(s.paths[node][:0], paths...), true
+	return signals[:found]
+}
+
+func (s *space) keep(node int, p paths) {
+	for ; s.kept > 0 && s.kept+len(p.to) > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
+		s.forget(s.hand)
+	}
+	s.paths[node], s.kept = p, s.kept+len(p.to)
 }
 
 func (s *space) forget(node int) {
-	s.kept -= cap(s.paths[node])
-	s.paths[node], s.listed[node] = nil, false
+	s.kept -= len(s.paths[node].to)
+	s.paths[node] = paths{}
 }
 
 // travelTime returns how long a signal takes between two nodes that have positions.
 func (s *space) travelTime(a, b int, now time.Duration) time.Duration {
-	x, y, z := s.movers[a].at(now)
-	toX, toY, toZ := s.movers[b].at(now)
-	metres := math.Hypot(toX-x, toY-y)
-	if s.model.Physical {
-		metres = math.Hypot(metres, toZ-z)
-	}
+	s.moveTo(now)
+	x, y, z := s.legs[a].at(now)
+	toX, toY, toZ := s.legs[b].at(now)
+	metres := math.Hypot(math.Hypot(toX-x, toY-y), toZ-z)
 	return time.Duration(metres / power.LightSpeed * 1e9)
 }

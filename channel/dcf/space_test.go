@@ -79,11 +79,11 @@ func TestCullingAgreesWithAllPairs(t *testing.T) {
 			s.limit = 100 // so that some lists are kept and others made again
 			for now := time.Duration(0); now < 100*time.Second; now += 100 * time.Millisecond {
 				from := rng.IntN(senders)
-				got, paths := make([]float64, len(config.Tracks)), s.from(from, now)
+				got, paths := make([]float64, len(config.Tracks)), s.from(from, now, nil)
 				for _, p := range paths {
 					got[p.to] = p.watts
 				}
-				culled += len(got) - 1 - len(paths)
+				culled += len(got) - 1 - len(s.paths[from].to)
 				for to := range got {
 					want := slowWatts(config, &model, from, to, now)
 					if math.Abs(got[to]-want) > 1e-6*want {
@@ -106,15 +106,15 @@ func TestListsStayWithinTheirLimit(t *testing.T) {
 	s := newSpace(config, &model)
 	s.limit = 1000
 	for from := range config.Tracks {
-		if got := len(s.from(from, 0)); got != 99 {
+		if got := len(s.from(from, 0, nil)); got != 99 {
 			t.Fatalf("node %d reaches %d of 99", from, got)
 		}
 	}
 	kept := 0
 	for _, paths := range s.paths {
-		kept += cap(paths)
+		kept += len(paths.to)
 	}
-	if kept != 999 {
-		t.Errorf("there is room for %d paths, want the 9 lists of 111 that fit", kept)
+	if kept != 990 {
+		t.Errorf("%d paths are kept, want the 10 lists of 99 that fit", kept)
 	}
 }

@@ -51,15 +51,20 @@ func (p *PathLoss) gain(metres, fromZ, toZ float64) float64 {
 		}
 		return p.MetreGain * math.Pow(metres, -p.Exponent)
 	}
+	return p.TwoRay(metres, (fromZ+AntennaHeight)*(toZ+AntennaHeight))
+}
+
+// TwoRay is the gain if Exponent is 0, between antennas whose heights have a given product.
+func (p *PathLoss) TwoRay(metres, heights float64) float64 {
 	const nearField = 0.5
-	square, heights := metres*metres, (fromZ+AntennaHeight)*(toZ+AntennaHeight)
-	switch {
+	switch square := metres * metres; {
 	case metres <= nearField:
 		return 1
 	case metres*LightSpeed <= 4*math.Pi*heights*p.Hertz: // the ray from the ground does not matter yet
 		return p.MetreGain / square
+	default:
+		return heights * heights / (square * square)
 	}
-	return heights * heights / (square * square)
 }
 
 // distance is the inverse of gain, for two nodes at one height.
