@@ -65,17 +65,19 @@ func (p *pool[T]) take() *T {
 // station is one node's radio.
 type station struct {
 	medium
-	receiver
 	access
-	exchange
-
-	id int
 	// epoch counts the station's switch-offs. A timer from an earlier one is void.
 	epoch uint32
+	receiver
+	id int
+	exchange
+
 	// Backoff has its own stream, so that it does not depend on what the station happens to hear.
 	backoffRand, noiseRand stream
 	// controls has one for each recent receiver, under rate control.
 	controls map[int]keptControl
+
+	_ [24]byte // to a whole number of the cache's lines
 }
 
 // medium is all of a station that a frame touches when it is only sensed, as most are. It fills one line

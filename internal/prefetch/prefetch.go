@@ -16,7 +16,7 @@ const (
 	// Worthwhile is the number of nodes from which prefetching saves more than it costs.
 	Worthwhile = 500
 	// Depth is the length of the longest chain of pointers that is followed.
-	Depth = 5
+	Depth = 3
 	// Line is the number of bytes that a processor loads at once.
 	Line = 64
 )
@@ -30,6 +30,9 @@ type Receiver interface {
 
 // Value asks for a value. The pointer may be nil.
 func Value[T any](p *T) { Start(p, unsafe.Sizeof(*p)) }
+
+// First asks for the line in which a value begins. The pointer may be nil.
+func First[T any](p *T) { line(unsafe.Pointer(p)) }
 
 // Start asks for the first bytes of a value.
 func Start[T any](p *T, bytes uintptr) {

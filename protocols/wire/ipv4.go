@@ -41,8 +41,15 @@ func ParseIPv4(b []byte) (IPv4, error) {
 
 // NewUDP returns a packet that carries a copy of payload from and to the given UDP port.
 func NewUDP(src, dst Addr, id uint16, ttl uint8, port uint16, payload []byte) IPv4 {
-	p := make(IPv4, ipv4Len+udpLen, ipv4Len+udpLen+len(payload))
-	p = append(p, payload...)
+	return AppendUDP(make([]byte, 0, ipv4Len+udpLen+len(payload)), src, dst, id, ttl, port, payload)
+}
+
+// AppendUDP appends to b the packet that NewUDP would return.
+func AppendUDP(b []byte, src, dst Addr, id uint16, ttl uint8, port uint16, payload []byte) []byte {
+	var headers [ipv4Len + udpLen]byte
+	start := len(b)
+	b = append(append(b, headers[:]...), payload...)
+	p := IPv4(b[start:])
 	p[0], p[9] = 0x45, protoUDP
 	binary.BigEndian.PutUint16(p[2:], uint16(len(p)))
 	binary.BigEndian.PutUint16(p[4:], id)
@@ -59,7 +66,7 @@ func NewUDP(src, dst Addr, id uint16, ttl uint8, port uint16, payload []byte) IP
 		sum = 0xffff // zero would mean "no checksum"
 	}
 	binary.BigEndian.PutUint16(udp[6:], sum)
-	return p
+	return b
 }
 
 func (p IPv4) headerLen() int { return int(p[0]&0xf) * 4 }

@@ -3,16 +3,18 @@ package node
 import (
 	"time"
 
+	"meshemu/internal/spare"
 	"meshemu/internal/timeq"
 )
 
 // Never is the time of the next timer when there is none.
 const Never = timeq.Never
 
-// Agenda is the clock and the timers of one or more nodes.
+// Agenda is what one or more nodes share: the clock, the timers and spare memory.
 type Agenda struct {
-	now    time.Duration
-	timers timeq.Queue[timer]
+	now     time.Duration
+	buffers spare.Buffers
+	timers  timeq.Queue[timer]
 }
 
 type timer struct {

@@ -66,12 +66,12 @@ func average(mean *float64, sample float64) {
 
 // wifi is the protocols.Radio of one life.
 type wifi struct {
-	node    *Node
-	peers   map[wire.MAC]*peer
-	sweptAt time.Duration // when peers were last forgotten
+	node *Node
 	// watts and attempts belong to the call of Receive or Done that is under way.
 	watts    float64
+	peers    map[wire.MAC]*peer
 	attempts driver.Attempts
+	sweptAt  time.Duration // when peers were last forgotten
 }
 
 func (w *wifi) Signal() (float64, bool) {
@@ -135,13 +135,13 @@ func (w *wifi) receive(protocol protocols.Protocol, frame wire.Ethernet, watts f
 }
 
 // done gives a protocol a status.
-func (w *wifi) done(protocol protocols.Protocol, frame protocols.Frame, status protocols.Status, attempts driver.Attempts) {
-	if to := frame.Bytes.Dst(); w.node.adapts && attempts.Rate > 0 && !to.IsGroup() {
-		p := w.peer(to)
+func (w *wifi) done(protocol protocols.Protocol, frame *protocols.Frame, status protocols.Status, attempts driver.Attempts) {
+	if w.node.adapts && attempts.Rate > 0 && !frame.Bytes.Dst().IsGroup() {
+		p := w.peer(frame.Bytes.Dst())
 		average(&p.bitTime, 1/float64(attempts.Rate))
 		p.sentAt = w.node.agenda.now
 	}
 	w.attempts = attempts
-	protocol.Done(frame, status)
+	protocol.Done(*frame, status)
 	w.attempts = driver.Attempts{}
 }

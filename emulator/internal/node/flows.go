@@ -10,11 +10,14 @@ import (
 	"meshemu/protocols/wire"
 )
 
+const headersLen = 20 + 8 // of IPv4 and UDP
+
 // source sends one flow's packets.
 type source struct {
 	Source
 	node    *Node
 	payload []byte
+	packet  []byte // the last
 	number  uint32
 	// schedule is nil while a sensor's flow waits to be attached.
 	schedule *traffic.Schedule
@@ -60,7 +63,11 @@ func (s *source) send(due time.Duration) {
 		return
 	}
 	traffic.Fill(s.payload, n.plan.Seed, id, due)
-	n.life.protocol.Send(wire.NewUDP(self.Addr(), s.To, uint16(id.Number()), scenario.TTL, wire.FlowPort, s.payload))
+	if !n.life.borrows {
+		s.packet = make([]byte, 0, len(s.payload)+headersLen)
+	}
+	s.packet = wire.AppendUDP(s.packet[:0], self.Addr(), s.To, uint16(id.Number()), scenario.TTL, wire.FlowPort, s.payload)
+	n.life.protocol.Send(s.packet)
 	n.feedRadio()
 }
 

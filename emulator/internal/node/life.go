@@ -17,6 +17,7 @@ type life struct {
 	agenda   *Agenda
 	protocol protocols.Protocol
 	wifi     wifi
+	borrows  bool // the protocol is a spare.Borrower
 }
 
 func (l *life) alive() bool { return l.node.life == l }
@@ -33,14 +34,14 @@ func (l *life) Deliver(packet wire.IPv4) { l.node.sink(packet) }
 
 func (l *life) Drop(packet wire.PacketID, reason string, receivers ...wire.Node) {
 	event := ledger.Dropped
-	if slices.Contains(l.node.returning.Packets, packet) {
+	if slices.Contains(l.node.returning, packet) {
 		event = ledger.GivenUp
 	}
 	l.node.record(ledger.Entry{Event: event, Node: l.node.plan.Config.Self, Packet: packet, Reason: reason,
 		Receivers: slices.Clone(receivers)})
 }
 
-func (l *life) Count(name string, n int) { l.node.Stats.Counters[name] += n }
+func (l *life) Count(name string, n int) { l.node.counts.add(name, n) }
 
 func (l *life) Mark(name string, episode uint64) {
 	l.node.Stats.History.mark(l.agenda.now, name, episode)

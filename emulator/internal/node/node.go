@@ -40,13 +40,16 @@ type Node struct {
 	adapts, aggregates, handovers bool // as in the plan
 	queueLen                      int  // as History was last told
 	inRadio                       window
+	first                         life // which is mostly the only one
 
 	agenda *Agenda
 	radio  Radio
 	rng    *rand.Rand
 	book   func(ledger.Entry)
-	// returning is the frame whose status the protocol is being told.
-	returning protocols.Frame
+	// returning has the packets of the frame whose status the protocol is being told.
+	returning []wire.PacketID
+
+	counts counts // until Finish adds them to Stats
 
 	Stats Stats
 
@@ -97,9 +100,13 @@ func (n *Node) up() {
 		return
 	}
 	n.radio.Power(true)
-	n.life = &life{node: n, agenda: n.agenda, wifi: wifi{node: n}}
+	if n.life = &n.first; n.past != nil {
+		n.life = new(life)
+	}
+	*n.life = life{node: n, agenda: n.agenda, wifi: wifi{node: n}}
 	n.plan.Config.Radio = &n.life.wifi
 	n.life.protocol = n.spec.New(n.life, n.plan.Config)
+	n.life.borrows = n.agenda.buffers.Lend(n.life.protocol)
 	n.prefetcher, _ = n.life.protocol.(prefetch.Receiver)
 	n.plan.Config.FirstStart = false
 	n.life.protocol.Start()
@@ -134,12 +141,13 @@ func (n *Node) down() {
 	}
 }
 
-// Finish reports the packets that the node holds at the end of the run.
+// Finish reports the packets that the node holds at the end of the run, and completes its Stats.
 func (n *Node) Finish(end time.Duration) {
 	n.Stats.History.setQueue(end, 0)
 	if n.life != nil {
 		n.reportAll(ledger.Held, ledger.Held, "")
 	}
+	n.counts.moveTo(n.Stats.Counters)
 }
 
 func (n *Node) reportAll(queued, inRadio ledger.Event, reason string) {
@@ -160,14 +168,10 @@ func (n *Node) report(event ledger.Event, id wire.PacketID, reason string) {
 // Prefetch implements prefetch.Receiver.
 func (n *Node) Prefetch(frame wire.Ethernet, depth int) {
 	if depth == 0 {
-		prefetch.Start(n, unsafe.Offsetof(n.inRadio)+unsafe.Sizeof(n.inRadio.filled))
-		return
-	}
-	if depth == 1 {
-		prefetch.Value(n.life)
+		prefetch.Start(n, unsafe.Offsetof(n.first)+unsafe.Offsetof(n.first.wifi)+unsafe.Offsetof(n.first.wifi.peers))
 	}
 	if n.prefetcher != nil {
-		n.prefetcher.Prefetch(frame, depth-1)
+		n.prefetcher.Prefetch(frame, depth)
 	}
 }
 
@@ -178,7 +182,6 @@ func (n *Node) PrefetchDone(depth int) {
 		prefetch.Start(n, unsafe.Offsetof(n.Stats))
 		prefetch.Value(&n.Stats.Pace)
 	case 1:
-		prefetch.Value(n.life)
 		prefetch.Slice(n.inRadio.frames)
 	}
 }
@@ -191,9 +194,11 @@ func (n *Node) Receive(frame []byte, watts float64) {
 	case n.life == nil:
 		n.missed(frame)
 	default:
-		n.capture.Add(n.life.agenda.now, frame)
-		if frame := wire.Ethernet(frame); frame.Dst() == n.mac {
-			n.Stats.heard(frame.Src(), watts)
+		if n.capture != nil {
+			n.capture.Add(n.agenda.now, frame)
+		}
+		if string(frame[:len(n.mac)]) == string(n.mac[:]) {
+			n.Stats.heard(wire.Ethernet(frame).Src(), watts)
 		}
 		n.life.wifi.receive(n.life.protocol, frame, watts)
 		n.feedRadio()
@@ -215,11 +220,14 @@ func (n *Node) missed(frame wire.Ethernet) {
 // Done takes the status of the oldest frame in the radio.
 func (n *Node) Done(status protocols.Status, attempts driver.Attempts) {
 	wasFull := !n.inRadio.hasRoom()
-	oldest := n.takeBack(&attempts)
-	n.Stats.settled(n.agenda.now, oldest, attempts)
-	n.returning = oldest.Frame
-	n.life.wifi.done(n.life.protocol, n.returning, status, attempts)
-	n.returning = protocols.Frame{}
+	oldest := &n.inRadio.frames[0]
+	n.settle(oldest, &attempts)
+	n.Stats.settled(n.agenda.now, *oldest, attempts)
+	n.returning = oldest.Packets
+	n.life.wifi.done(n.life.protocol, &oldest.Frame, status, attempts)
+	n.returning = nil
+	n.agenda.buffers.Done(&oldest.Frame)
+	n.inRadio.pop()
 	before := len(n.inRadio.frames)
 	n.feedRadio()
 	for i := before; wasFull && i < len(n.inRadio.frames); i++ {
@@ -238,7 +246,7 @@ func (n *Node) feedRadio() {
 			panic(fmt.Sprintf("protocol %s made a frame of %d bytes, outside the limits of package wire",
 				n.spec.Name, len(frame.Bytes)))
 		}
-		n.hand(frame)
+		n.hand(&frame)
 		n.Stats.transmitted(frame, n.plan.Config.Self)
 		n.Stats.History.transmitted(n.agenda.now, frame)
 		if n.handovers {

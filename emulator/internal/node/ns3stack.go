@@ -40,7 +40,7 @@ func newNs3Stack(host protocols.Host, config protocols.Config) protocols.Protoco
 }
 
 func (h stackHost) Order(frame wire.Ethernet) {
-	h.node.inRadio.push(handed{Frame: protocols.Frame{Bytes: frame}})
+	h.node.inRadio.frames = append(h.node.inRadio.frames, handed{Frame: protocols.Frame{Bytes: frame}})
 	h.link.Send(frame)
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"meshemu/internal/driver"
 	"meshemu/protocols"
+	"meshemu/protocols/wire"
 )
 
 // A node keeps as little inside its MAC as will keep the radio busy, since a frame there is out of
@@ -40,50 +41,47 @@ type handed struct {
 }
 
 // hand puts a frame in the window.
-func (n *Node) hand(frame protocols.Frame) {
-	h := handed{Frame: frame, share: n.share(frame)}
-	if pace := &n.Stats.Pace; len(n.inRadio.frames) == 0 {
+func (n *Node) hand(frame *protocols.Frame) {
+	w := &n.inRadio
+	w.frames = append(w.frames, handed{})
+	h := &w.frames[len(w.frames)-1]
+	h.Frame, h.share = *frame, n.share(frame.Bytes)
+	if pace := &n.Stats.Pace; len(w.frames) == 1 {
 		h.lull, pace.since = n.agenda.now-pace.since, n.agenda.now
 	}
-	n.inRadio.push(h)
+	w.filled += h.share
 }
 
-// takeBack takes the oldest frame out of the window, and leaves in attempts only the wait that lag caused.
+// settle takes the status of the oldest frame, and leaves in attempts only the wait that lag caused.
 // A node that falls behind hands over in one burst all that fell due meanwhile, so the first of those
 // frames has kept the radio waiting although it found room.
-func (n *Node) takeBack(attempts *driver.Attempts) handed {
+func (n *Node) settle(h *handed, attempts *driver.Attempts) {
 	backlog := !n.inRadio.hasRoom() && n.queueLen > 0
-	h := n.inRadio.pop()
 	h.waited, attempts.Idle = h.waited || backlog, max(attempts.Idle-h.lull, 0)
-	return h
 }
 
 // hasRoom allows for rounding in the sum.
 func (w *window) hasRoom() bool { return w.filled < turns-1e-6 }
 
-func (w *window) push(h handed) {
-	w.frames = append(w.frames, h)
-	w.filled += h.share
-}
-
-func (w *window) pop() handed {
-	h := w.frames[0]
-	if w.frames, w.filled = slices.Delete(w.frames, 0, 1), w.filled-h.share; len(w.frames) == 0 {
-		w.filled = 0
+func (w *window) pop() {
+	if len(w.frames) == 1 {
+		w.frames[0], w.frames, w.filled = handed{}, w.frames[:0], 0
+		return
 	}
-	return h
+	w.filled -= w.frames[0].share
+	w.frames = slices.Delete(w.frames, 0, 1)
 }
 
 // share returns the part of a turn that a frame takes.
-func (n *Node) share(frame protocols.Frame) float64 {
+func (n *Node) share(frame wire.Ethernet) float64 {
 	if !n.aggregates {
 		return 1
 	}
-	to := frame.Bytes.Dst()
+	to := frame.Dst()
 	if to.IsGroup() {
 		return broadcastShare
 	}
-	return AggregateShare(frame.Bytes, n.life.wifi.RateTo(to))
+	return AggregateShare(frame, n.life.wifi.RateTo(to))
 }
 
 // AggregateShare returns the part of a full A-MPDU that a frame takes at a bit rate.

@@ -44,8 +44,12 @@ func (m *Map[K, V]) Prefetch(key K) { m.entries.Prefetch(key) }
 
 // Has reports whether Get would find key.
 func (m *Map[K, V]) Has(key K, now protocols.Time) bool {
-	_, ok := m.Get(key, now)
-	return ok
+	return m.entries.Len() > 0 && m.has(key, now)
+}
+
+func (m *Map[K, V]) has(key K, now protocols.Time) bool {
+	e := m.entries.Find(key)
+	return e != nil && now < e.deadline
 }
 
 // Put stores a value until deadline. It reports false if the key is new and the map is full.

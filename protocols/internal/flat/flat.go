@@ -46,8 +46,12 @@ func (m *Map[K, V]) home(key K) int {
 	default:
 		n = maphash.Comparable(seed, key)
 	}
+	return spread(n, len(m.slots))
+}
+
+func spread(n uint64, slots int) int {
 	const golden = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio, which spreads numbers in a row evenly
-	place, _ := bits.Mul64(n*golden, uint64(len(m.slots)))
+	place, _ := bits.Mul64(n*golden, uint64(slots))
 	return int(place)
 }
 
@@ -63,7 +67,7 @@ func (m *Map[K, V]) place(key K) int {
 // Prefetch prepares for a search.
 func (m *Map[K, V]) Prefetch(key K) {
 	if m.used > 0 {
-		prefetch.Start(&m.slots[m.home(key)], prefetch.Line/2)
+		prefetch.First(&m.slots[m.home(key)])
 	}
 }
 

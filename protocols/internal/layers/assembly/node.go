@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"meshemu/internal/prefetch"
+	"meshemu/internal/spare"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/formats/aodvmsg"
 	"meshemu/protocols/internal/layers/link"
@@ -14,11 +15,11 @@ import (
 // Node is the protocol of one node.
 type Node struct {
 	protocols.Protocol
-	link      *link.Layer
-	router    prefetch.Receiver         // nil if it is none
-	listeners map[uint16]parts.Listener // by port, and nil without any
-	inRadio   int
-	ipID      uint16
+	link       *link.Layer
+	prefetcher prefetch.Receiver         // the router if it is one, and else the link
+	listeners  map[uint16]parts.Listener // by port, and nil without any
+	inRadio    int
+	ipID       uint16
 
 	host   protocols.Host
 	config protocols.Config
@@ -42,8 +43,13 @@ func (r Recipe) New(host protocols.Host, config protocols.Config) protocols.Prot
 		coding = &n.coding
 	}
 	stack := r.Router(host, config, &n.metric, coding)
+	if _, ok := stack.Protocol.(spare.Borrower); ok && n.rule == nil {
+		return stack.Protocol // a router that has no parts
+	}
 	n.Protocol, n.link = stack.Protocol, stack.Link
-	n.router, _ = stack.Protocol.(prefetch.Receiver)
+	if n.prefetcher, _ = stack.Protocol.(prefetch.Receiver); n.prefetcher == nil {
+		n.prefetcher = stack.Link
+	}
 	if m := findMover(name); m != nil {
 		n.Protocol = m.Wrap(host, config, stack)
 	}
@@ -110,14 +116,7 @@ func (n *Node) Send(packet wire.IPv4) {
 
 // Prefetch implements prefetch.Receiver.
 func (n *Node) Prefetch(frame wire.Ethernet, depth int) {
-	if depth == 0 {
-		prefetch.Start(n, prefetch.Line)
-		return
-	}
-	n.link.Prefetch(frame, depth-1)
-	if n.router != nil {
-		n.router.Prefetch(frame, depth-1)
-	}
+	n.prefetcher.Prefetch(frame, depth)
 }
 
 // Receive implements protocols.Protocol. The coding layer tells the queue rule of its own frames.

@@ -12,6 +12,7 @@ import (
 	"unsafe"
 
 	"meshemu/internal/prefetch"
+	"meshemu/internal/spare"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/flat"
 	"meshemu/protocols/wire"
@@ -35,19 +36,20 @@ type Config struct {
 type Layer struct {
 	host    protocols.Host
 	addr    wire.Addr
-	mac     wire.MAC
-	watched bool // by the queue rule
+	watched bool   // by the queue rule
+	key     uint64 // of its MAC
 
-	byMAC   flat.Map[uint64, *neighbour]
+	byMAC   flat.Numbers[uint64, *neighbour]
 	control []controlFrame
 	data    []Entry // a stretch of store
 
 	// Only host addresses of the mesh are entered, each with one MAC, which bounds both tables.
-	byAddr flat.Map[wire.Addr, *neighbour]
+	byAddr flat.Numbers[wire.Addr, *neighbour]
 	ruling
 	sweepAt   int // the size of byAddr at which to look for neighbours to forget
 	store     []Entry
-	jittering int // broadcasts that have yet to join control
+	jittering int            // broadcasts that have yet to join control
+	buffers   *spare.Buffers // nil unless borrowed
 
 	// Drop accounts for a packet that the data queue refuses or its rule drops. A router may replace it.
 	Drop        func(e Entry, reason string)
@@ -71,32 +73,37 @@ func New(host protocols.Host, config Config, unreachable func(neighbour wire.Add
 		host:        host,
 		config:      config,
 		addr:        config.Self.Addr(),
-		mac:         config.Self.MAC(),
+		key:         macKey(config.Self.MAC()),
 		unreachable: unreachable,
 	}
 }
+
+// BusyBytes is how much of a Layer every frame needs.
+const BusyBytes = unsafe.Offsetof(Layer{}.byAddr)
 
 // Prefetch implements prefetch.Receiver.
 func (l *Layer) Prefetch(frame wire.Ethernet, depth int) {
 	switch depth {
 	case 0:
-		prefetch.Start(l, unsafe.Offsetof(l.byAddr))
+		prefetch.Start(l, BusyBytes)
 	case 1:
-		l.byMAC.Prefetch(macKey(frame.Src()))
+		l.byMAC.Prefetch(senderKey(frame))
 	case 2:
-		prefetch.Value(l.byMAC.Get(macKey(frame.Src())))
+		prefetch.First(l.byMAC.Get(senderKey(frame)))
 	}
 }
 
 // Receive notes that the frame's sender is alive and handles ARP. If the frame is an IPv4 packet
 // sent to this node or to all, it returns the packet, and the sender if its address is known.
 func (l *Layer) Receive(frame wire.Ethernet) (packet wire.IPv4, from wire.Addr, ok bool) {
-	src, dst := frame.Src(), frame.Dst()
-	from = l.heard(src)
-	if dst != l.mac && !dst.IsGroup() {
+	src, dst := senderKey(frame), receiverKey(frame)
+	if n := l.byMAC.Get(src); n != nil {
+		n.heard, from = l.host.Now(), n.addr
+	}
+	if dst != l.key && dst&groupBit == 0 {
 		return nil, 0, false
 	}
-	if src.IsGroup() || src == l.mac {
+	if src&groupBit != 0 || src == l.key {
 		l.host.Count("malformed.ethernet", 1)
 		return nil, 0, false
 	}
@@ -118,7 +125,7 @@ func (l *Layer) Receive(frame wire.Ethernet) (packet wire.IPv4, from wire.Addr, 
 // Unicast queues a control frame for a neighbour.
 func (l *Layer) Unicast(to wire.Addr, etherType uint16, payload []byte) {
 	if l.admitControl() {
-		l.control = append(l.control, controlFrame{to: l.resolve(to), etherType: etherType, payload: payload})
+		l.control = append(l.control, controlFrame{to: l.resolve(to, l.host.Now()), etherType: etherType, payload: payload})
 	}
 }
 
@@ -166,11 +173,18 @@ func (l *Layer) Idle() bool { return len(l.control) == 0 && len(l.data) == 0 }
 
 // Next returns the first control frame that can go, or else the data packet whose turn it is.
 func (l *Layer) Next() (protocols.Frame, bool) {
-	if frame, ok := l.NextControl(); ok {
-		return frame, true
+	if len(l.control) > 0 {
+		if frame, ok := l.NextControl(); ok {
+			return frame, true
+		}
 	}
 	if i := l.Head(); i >= 0 {
-		return l.Frame(l.Dequeue(i)), true
+		e := &l.data[i]
+		bytes, id := l.ethernet(macKey(e.next.mac), wire.TypeIPv4, e.Packet), e.ID
+		wire.IPv4(bytes.Payload()).SetTTL(e.TTL)
+		l.buffers.Give(e.Packet)
+		l.leave(i)
+		return protocols.Frame{Bytes: bytes, Packets: l.buffers.One(id)}, true
 	}
 	return protocols.Frame{}, false
 }
@@ -178,12 +192,12 @@ func (l *Layer) Next() (protocols.Frame, bool) {
 // NextControl returns the first control frame whose receiver's address is known.
 func (l *Layer) NextControl() (protocols.Frame, bool) {
 	for i, c := range l.control {
-		dst := wire.BroadcastMAC()
+		dst := broadcastKey
 		if c.to != nil {
 			if !c.to.resolved {
 				continue
 			}
-			dst = c.to.mac
+			dst = macKey(c.to.mac)
 		}
 		l.control = slices.Delete(l.control, i, i+1)
 		if c.late != nil {
@@ -191,7 +205,7 @@ func (l *Layer) NextControl() (protocols.Frame, bool) {
 				return l.NextControl()
 			}
 		}
-		return protocols.Frame{Bytes: wire.NewEthernet(dst, l.mac, c.etherType, c.payload)}, true
+		return protocols.Frame{Bytes: l.ethernet(dst, c.etherType, c.payload)}, true
 	}
 	return protocols.Frame{}, false
 }
@@ -210,7 +224,7 @@ func (l *Layer) Done(frame protocols.Frame, status protocols.Status) (to wire.Ad
 			l.host.Drop(id, reason)
 		}
 	}
-	n := l.byMAC.Get(macKey(frame.Bytes.Dst()))
+	n := l.byMAC.Get(receiverKey(frame.Bytes))
 	if n == nil {
 		return 0, false
 	}

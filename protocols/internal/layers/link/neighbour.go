@@ -1,7 +1,6 @@
 package link
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"meshemu/protocols"
@@ -15,11 +14,6 @@ type neighbour struct {
 	resolved bool           // mac may be used
 	asking   bool           // an ARP timer is running
 	heard    protocols.Time // its last frame or acknowledgement
-}
-
-// macKey gives the table an integer key, the fastest kind, as it is searched for every frame heard.
-func macKey(m wire.MAC) uint64 {
-	return uint64(binary.LittleEndian.Uint32(m[:4])) | uint64(binary.LittleEndian.Uint16(m[4:]))<<32
 }
 
 // IsPeer reports whether addr can be the address of another node of the mesh.
@@ -39,6 +33,15 @@ func (l *Layer) Learn(addr wire.Addr, mac wire.MAC) {
 		l.byMAC.Put(macKey(mac), n)
 	}
 	n.mac, n.resolved, n.heard = mac, true, l.host.Now()
+}
+
+// LearnSender is Learn for the sender of the frame that Receive has just taken.
+func (l *Layer) LearnSender(addr wire.Addr, frame wire.Ethernet) {
+	if n := l.byMAC.Get(senderKey(frame)); n != nil && n.addr == addr {
+		n.resolved = true
+	} else {
+		l.Learn(addr, frame.Src())
+	}
 }
 
 // LastHeard returns when a neighbour last sent a frame, to anyone, or acknowledged one of ours.
@@ -66,16 +69,6 @@ func (l *Layer) RateTo(addr wire.Addr) int {
 		mac = n.mac
 	}
 	return l.config.RateTo(mac)
-}
-
-// heard notes a sign of life, and returns whose it is, or 0.
-func (l *Layer) heard(mac wire.MAC) wire.Addr {
-	n := l.byMAC.Get(macKey(mac))
-	if n == nil {
-		return 0
-	}
-	n.heard = l.host.Now()
-	return n.addr
 }
 
 func (l *Layer) neighbour(addr wire.Addr) *neighbour {
@@ -108,14 +101,14 @@ func (l *Layer) forget() {
 
 // Resolve returns a neighbour's MAC if that is known and recent, and otherwise asks for it.
 func (l *Layer) Resolve(addr wire.Addr) (wire.MAC, bool) {
-	n := l.resolve(addr)
+	n := l.resolve(addr, l.host.Now())
 	return n.mac, n.resolved
 }
 
 // resolve returns a neighbour, and starts to ask for its MAC unless that is known and recent.
-func (l *Layer) resolve(addr wire.Addr) *neighbour {
+func (l *Layer) resolve(addr wire.Addr, now protocols.Time) *neighbour {
 	n := l.neighbour(addr)
-	if l.host.Now().Sub(n.heard) > l.config.ARPTimeout {
+	if now.Sub(n.heard) > l.config.ARPTimeout {
 		n.resolved = false
 	}
 	if !n.resolved && !n.asking {
@@ -127,7 +120,7 @@ func (l *Layer) resolve(addr wire.Addr) *neighbour {
 func (l *Layer) ask(n *neighbour, retries int) {
 	n.asking = true
 	l.host.Count("arp.request_sent", 1)
-	l.Broadcast(wire.TypeARP, arp{op: arpRequest, senderMAC: l.mac, sender: l.addr, target: n.addr}.marshal())
+	l.Broadcast(wire.TypeARP, arp{op: arpRequest, senderMAC: l.config.Self.MAC(), sender: l.addr, target: n.addr}.marshal())
 	l.host.After(l.config.ARPInterval, func() {
 		n.asking = false
 		switch {
@@ -167,7 +160,7 @@ func (l *Layer) receiveARP(frame wire.Ethernet) {
 		}
 		l.control = l.control[:len(l.control)-1]
 	}
-	reply := arp{op: arpReply, senderMAC: l.mac, sender: l.addr, targetMAC: m.senderMAC, target: m.sender}
+	reply := arp{op: arpReply, senderMAC: l.config.Self.MAC(), sender: l.addr, targetMAC: m.senderMAC, target: m.sender}
 	l.control = slices.Insert(l.control, 0, controlFrame{to: l.byAddr.Get(m.sender), etherType: wire.TypeARP, payload: reply.marshal()})
 	l.host.Count("arp.reply_sent", 1)
 }

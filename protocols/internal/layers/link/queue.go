@@ -60,16 +60,22 @@ func (e Entry) Ready() bool { return e.next.resolved }
 func (e Entry) NextMAC() wire.MAC { return e.next.mac }
 
 // Enqueue puts an entry at the tail of the data queue. If that is full, it or another is dropped.
-func (l *Layer) Enqueue(e Entry) {
+func (l *Layer) Enqueue(e Entry) { l.EnqueueCopy(&e) }
+
+// EnqueueCopy is Enqueue without a copy for the call itself.
+func (l *Layer) EnqueueCopy(entry *Entry) {
 	if l.Refuses() {
-		l.Drop(e, QueueFull)
+		l.Drop(*entry, QueueFull)
 		return
 	}
-	e.dst, e.next, e.since = e.Dst(), l.resolve(e.NextHop), cmp.Or(e.since, l.host.Now())
+	now := l.host.Now()
+	next := l.resolve(entry.NextHop, now)
 	if len(l.data) == cap(l.data) {
 		l.rewind()
 	}
-	if l.data = append(l.data, e); l.rule != nil {
+	l.data = append(l.data, *entry)
+	e := &l.data[len(l.data)-1]
+	if e.dst, e.next, e.since = e.Dst(), next, cmp.Or(e.since, now); l.rule != nil {
 		l.admit()
 	}
 }
@@ -92,12 +98,23 @@ func (l *Layer) Data() []Entry { return l.data }
 // Take removes the entry at place i. The caller must account for its packet from then on.
 func (l *Layer) Take(i int) Entry {
 	e := l.data[i]
-	copy(l.data[1:], l.data[:i])
-	l.data[0], l.data, e.dst = Entry{}, l.data[1:], 0
-	if len(l.data) == 0 && len(l.store) > worthKeeping {
-		l.data, l.store = nil, nil
-	}
+	l.remove(i)
+	e.dst = 0
 	return e
+}
+
+func (l *Layer) remove(i int) {
+	if i > 0 {
+		copy(l.data[1:], l.data[:i])
+	}
+	switch l.data[0] = (Entry{}); {
+	case len(l.data) > 1:
+		l.data = l.data[1:]
+	case len(l.store) > worthKeeping:
+		l.data, l.store = nil, nil
+	default:
+		l.data = l.store[:0]
+	}
 }
 
 // TakeAll is Take for every entry that matches, in order.
@@ -111,11 +128,4 @@ func (l *Layer) TakeAll(match func(Entry) bool) (taken []Entry) {
 		return true
 	})
 	return taken
-}
-
-// Frame returns the plain IPv4 frame for an entry that is Ready.
-func (l *Layer) Frame(e Entry) protocols.Frame {
-	bytes := wire.NewEthernet(e.NextMAC(), l.mac, wire.TypeIPv4, e.Packet)
-	wire.IPv4(bytes.Payload()).SetTTL(e.TTL)
-	return protocols.Frame{Bytes: bytes, Packets: []wire.PacketID{e.ID}}
 }

@@ -95,6 +95,15 @@ func (l *Layer) Dequeue(i int) Entry {
 	return e
 }
 
+// leave is Dequeue for a caller that has no more use for the entry.
+func (l *Layer) leave(i int) {
+	if l.watcher != nil {
+		l.Dequeue(i)
+	} else {
+		l.remove(i)
+	}
+}
+
 // Watched reports whether the rule wants to know of Overheard and Finished.
 func (l *Layer) Watched() bool { return l.watched }
 

@@ -17,6 +17,7 @@ package aodv
 import (
 	"iter"
 
+	"meshemu/internal/spare"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/expiry"
 	"meshemu/protocols/internal/formats/aodvmsg"
@@ -30,15 +31,16 @@ const Name = "aodv"
 // Router is the AODV of one node. What every frame needs comes first, to share lines of the
 // processor's cache.
 type Router struct {
-	host    protocols.Host
-	link    *link.Layer
-	self    wire.Addr
-	seq     aodvmsg.SeqNo // this node's own; it never goes back
-	options *Options      // with the derived values filled in
-	table   table
-
-	blacklist   expiry.Map[wire.Addr, struct{}]
+	host        protocols.Host
+	self        wire.Addr
+	seq         aodvmsg.SeqNo // this node's own; it never goes back
+	options     *Options      // with the derived values filled in
+	lastSeen    seenRequest
 	discoveries []*discovery // oldest first, at most one per destination
+	table       table
+	blacklist   expiry.Map[wire.Addr, struct{}]
+	link        link.Layer
+
 	hello       helloState
 	seen        expiry.Map[uint64, struct{}] // requests, by keyOf
 	rebootUntil protocols.Time
@@ -68,12 +70,20 @@ func New(host protocols.Host, config protocols.Config) *Router {
 		rreqLimit:  RateLimit{PerSecond: o.RREQRateLimit},
 		rerrLimit:  RateLimit{PerSecond: o.RERRRateLimit},
 	}
-	r.link = link.New(host, o.Link(config), r.linkBroken)
+	r.link = *link.New(host, o.Link(config), r.linkBroken)
 	return r
 }
 
 // Link returns the node's link layer.
-func (r *Router) Link() *link.Layer { return r.link }
+func (r *Router) Link() *link.Layer { return &r.link }
+
+// Borrow implements spare.Borrower.
+func (r *Router) Borrow(whole protocols.Protocol, buffers *spare.Buffers) bool {
+	if whole == r {
+		r.link.Borrow(buffers)
+	}
+	return whole == r
+}
 
 // Start implements protocols.Protocol.
 func (r *Router) Start() {
@@ -91,7 +101,7 @@ func (r *Router) Receive(frame wire.Ethernet) {
 	switch {
 	case !ok:
 	case packet.Port() == aodvmsg.Port:
-		r.receiveControl(packet, frame.Src())
+		r.receiveControl(packet, frame)
 	case frame.Dst().IsGroup():
 		// Were it routed, every node in range would forward its own copy.
 		r.host.Count("aodv.broadcast_ignored", 1)

@@ -10,18 +10,17 @@ import (
 // envelope is what the frame around a message says.
 type envelope struct {
 	from wire.Addr // the neighbour that sent it: AODV messages are never routed
-	mac  wire.MAC
 	ttl  uint8
 }
 
 // receiveControl decodes a packet for AODV's port, and acts on it only if all of it is sound.
-func (r *Router) receiveControl(packet wire.IPv4, mac wire.MAC) {
+func (r *Router) receiveControl(packet wire.IPv4, frame wire.Ethernet) {
 	payload, err := packet.UDPPayload()
 	if err != nil {
 		r.host.Count("malformed.udp", 1)
 		return
 	}
-	env, to := envelope{packet.Src(), mac, packet.TTL()}, packet.Dst()
+	env, to := envelope{packet.Src(), packet.TTL()}, packet.Dst()
 	if !r.link.IsPeer(env.from) || to != r.self && to != wire.Broadcast && to != wire.LimitedBroadcast {
 		r.host.Count("malformed.address", 1)
 		return
@@ -29,15 +28,15 @@ func (r *Router) receiveControl(packet wire.IPv4, mac wire.MAC) {
 	switch aodvmsg.TypeOf(payload) {
 	case aodvmsg.TypeRREQ:
 		m, err := aodvmsg.ParseRREQ(payload)
-		if r.admit(env, err == nil && soundRequest(m), m.Extensions, "malformed.rreq") {
-			r.receiveRequest(env, m)
+		if r.admit(env, frame, err == nil && soundRequest(&m), m.Extensions, "malformed.rreq") {
+			r.receiveRequest(env, &m)
 		}
 	case aodvmsg.TypeRREP:
 		m, err := aodvmsg.ParseRREP(payload)
 		// The RFC leaves a HELLO's originator open; ns-3 repeats the destination there.
 		hello := to != r.self || m.Dst == m.Origin
 		switch {
-		case !r.admit(env, err == nil && soundReply(m, env.from, hello), m.Extensions, "malformed.rrep"):
+		case !r.admit(env, frame, err == nil && soundReply(m, env.from, hello), m.Extensions, "malformed.rrep"):
 		case hello:
 			r.receiveHello(env, m)
 		default:
@@ -45,12 +44,12 @@ func (r *Router) receiveControl(packet wire.IPv4, mac wire.MAC) {
 		}
 	case aodvmsg.TypeRERR:
 		m, err := aodvmsg.ParseRERR(payload)
-		if r.admit(env, err == nil, m.Extensions, "malformed.rerr") {
+		if r.admit(env, frame, err == nil, m.Extensions, "malformed.rerr") {
 			r.receiveError(env, m)
 		}
 	case aodvmsg.TypeRREPAck:
 		m, err := aodvmsg.ParseRREPAck(payload)
-		if r.admit(env, err == nil, m.Extensions, "malformed.rrep_ack") {
+		if r.admit(env, frame, err == nil, m.Extensions, "malformed.rrep_ack") {
 			r.receiveAck(env)
 		}
 	default:
@@ -59,20 +58,20 @@ func (r *Router) receiveControl(packet wire.IPv4, mac wire.MAC) {
 }
 
 // admit counts a message that cannot be used, and learns the MAC of the sender of one that can.
-func (r *Router) admit(env envelope, sound bool, extensions aodvmsg.Extensions, malformed string) bool {
+func (r *Router) admit(env envelope, frame wire.Ethernet, sound bool, extensions aodvmsg.Extensions, malformed string) bool {
 	switch {
 	case !sound:
 		r.host.Count(malformed, 1)
 		return false
-	case !extensions.Skippable():
+	case len(extensions) > 0 && !extensions.Skippable():
 		r.host.Count("malformed.extension", 1)
 		return false
 	}
-	r.link.Learn(env.from, env.mac)
+	r.link.LearnSender(env.from, frame)
 	return true
 }
 
-func soundRequest(m aodvmsg.RREQ) bool {
+func soundRequest(m *aodvmsg.RREQ) bool {
 	return inMesh(m.Origin) && inMesh(m.Dst) && m.Origin != m.Dst && m.HopCount < math.MaxUint8
 }
 

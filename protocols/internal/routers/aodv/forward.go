@@ -27,7 +27,10 @@ func pins(config protocols.Config) map[int]pin {
 
 // pinnedHop returns the next hop of a packet that follows a fixed path. Such a packet neither
 // needs nor touches the route table.
-func (r *Router) pinnedHop(e link.Entry) (wire.Addr, bool) {
+func (r *Router) pinnedHop(e *link.Entry) (wire.Addr, bool) {
+	if len(r.pinned) == 0 {
+		return 0, false
+	}
 	p, ok := r.pinned[e.ID.Flow()]
 	return p.nextHop, ok && p.dst == e.Packet.Dst()
 }
@@ -41,7 +44,8 @@ func (r *Router) Send(packet wire.IPv4) {
 	case !inMesh(packet.Dst()) || packet.Port() == aodvmsg.Port || len(packet) > wire.MTU:
 		r.host.Drop(e.ID, "not_routable")
 	default:
-		r.Forward(e)
+		e.Packet = r.link.Own(packet)
+		r.forward(&e)
 	}
 }
 
@@ -52,8 +56,8 @@ func (r *Router) Arrived(e link.Entry) { r.Accept(e.Packet, e.PrevHop) }
 // address is 0 if it is not known.
 func (r *Router) Accept(packet wire.IPv4, from wire.Addr) {
 	e := link.Entry{Packet: packet, ID: packet.ID(), TTL: packet.TTL() - 1, PrevHop: from}
-	if _, pinned := r.pinnedHop(e); !pinned {
-		r.carried(packet.Src(), from)
+	if _, pinned := r.pinnedHop(&e); !pinned {
+		r.carried(packet.Src(), from, r.host.Now())
 	}
 	switch {
 	case packet.Dst() == r.self:
@@ -63,13 +67,16 @@ func (r *Router) Accept(packet wire.IPv4, from wire.Addr) {
 	case packet.TTL() <= 1:
 		r.host.Drop(e.ID, "ttl_expired")
 	default:
-		r.Forward(e)
+		e.Packet = r.link.Own(packet)
+		r.forward(&e)
 	}
 }
 
 // Forward chooses a packet's next hop and queues it. Without a route, the packet waits for one or
 // is dropped.
-func (r *Router) Forward(e link.Entry) {
+func (r *Router) Forward(e link.Entry) { r.forward(&e) }
+
+func (r *Router) forward(e *link.Entry) {
 	if !r.place(e) {
 		r.host.Drop(e.ID, "no_route")
 		r.reportNoRoute(e.Packet.Dst(), e.PrevHop)
@@ -77,28 +84,28 @@ func (r *Router) Forward(e link.Entry) {
 }
 
 // place gives a packet to the queue or to a discovery, and reports false if it belongs in neither.
-func (r *Router) place(e link.Entry) bool {
+func (r *Router) place(e *link.Entry) bool {
 	if nextHop, ok := r.pinnedHop(e); ok {
 		e.NextHop = nextHop
-		r.link.Enqueue(e)
+		r.link.EnqueueCopy(e)
 		return true
 	}
-	dst, ours := e.Packet.Dst(), e.Packet.Src() == r.self
-	if !ours && r.rebooting() {
-		r.refuseTransit(e)
+	dst, ours, now := e.Packet.Dst(), e.Packet.Src() == r.self, r.host.Now()
+	if !ours && now < r.rebootUntil {
+		r.refuseTransit(*e)
 		return true
 	}
-	switch rt := r.table.find(dst, r.host.Now()); {
+	switch rt := r.table.find(dst, now); {
 	case rt != nil && rt.valid:
 		rt.addPrecursor(e.PrevHop)
 		e.NextHop = rt.nextHop
-		r.carried(dst, rt.nextHop)
-		r.link.Enqueue(e)
+		r.carried(dst, rt.nextHop, now)
+		r.link.EnqueueCopy(e)
 	case ours:
-		r.buffer(e, func() *discovery { return r.search(dst) })
+		r.buffer(*e, func() *discovery { return r.search(dst) })
 	case r.repairable(rt):
-		r.table.retain(dst, r.host.Now(), r.options.DeletePeriod)
-		r.buffer(e, func() *discovery { return r.repair(rt, e.Packet.Src()) })
+		r.table.retain(dst, now, r.options.DeletePeriod)
+		r.buffer(*e, func() *discovery { return r.repair(rt, e.Packet.Src()) })
 	default:
 		return false
 	}
@@ -106,8 +113,7 @@ func (r *Router) place(e link.Entry) bool {
 }
 
 // carried keeps alive the routes to one end of a packet's path and to the neighbour on that side.
-func (r *Router) carried(end, neighbour wire.Addr) {
-	now := r.host.Now()
+func (r *Router) carried(end, neighbour wire.Addr, now protocols.Time) {
 	r.table.refresh(end, neighbour, now, r.options.ActiveRouteTimeout)
 	if neighbour != end {
 		r.table.refresh(neighbour, neighbour, now, r.options.ActiveRouteTimeout)
@@ -119,11 +125,11 @@ func (r *Router) carried(end, neighbour wire.Addr) {
 // place or drops it for the given reason. None has been on the air, so none can arrive twice.
 func (r *Router) reroute(closed func(link.Entry) bool, reason string) {
 	stranded := r.link.TakeAll(func(e link.Entry) bool {
-		_, pinned := r.pinnedHop(e)
+		_, pinned := r.pinnedHop(&e)
 		return !pinned && closed(e)
 	})
 	for _, e := range stranded {
-		if !r.place(e) {
+		if !r.place(&e) {
 			r.host.Drop(e.ID, reason)
 		}
 	}

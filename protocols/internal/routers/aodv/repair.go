@@ -53,7 +53,7 @@ func (r *Router) repairFailed(d *discovery) {
 		r.sendError(report)
 	}
 	for _, e := range r.end(d) {
-		if !r.place(e) {
+		if !r.place(&e) {
 			r.host.Drop(e.ID, "repair_failed")
 		}
 	}

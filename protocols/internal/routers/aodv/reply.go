@@ -114,7 +114,3 @@ func (r *Router) addToBlacklist(neighbour wire.Addr) {
 		r.host.Count("aodv.blacklisted", 1)
 	}
 }
-
-func (r *Router) blacklisted(neighbour wire.Addr) bool {
-	return r.blacklist.Has(neighbour, r.host.Now())
-}

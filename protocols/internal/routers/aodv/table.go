@@ -82,7 +82,7 @@ func (rt *route) addPrecursor(neighbour wire.Addr) {
 
 // table is the route table. It has no timers: a route ages when it is looked at.
 type table struct {
-	routes       flat.Map[wire.Addr, *route]
+	routes       flat.Numbers[wire.Addr, *route]
 	deletePeriod time.Duration
 	sweepAt      int // the size at which to clear out deleted routes
 }
