@@ -7,6 +7,7 @@ import (
 
 	"meshemu/internal/prefetch"
 	"meshemu/internal/timeq"
+	"meshemu/protocols/wire"
 )
 
 // cells finds the nodes near a node, at a cost that depends on density and not on the number of
@@ -18,7 +19,7 @@ type cells struct {
 	places       []place // by node
 	squares      map[[2]int][]place
 	sortedUntil  time.Duration
-	found        []int
+	found        []wire.Node
 }
 
 // place is where a node was at the last sort, as seen from above.
@@ -55,7 +56,7 @@ func (c *cells) sort(now time.Duration) {
 
 // near lists, in order of number, the others that may be within reach of a node before the next
 // sort. The list is valid until the next call.
-func (c *cells) near(node int) []int {
+func (c *cells) near(node int) []wire.Node {
 	own := c.places[node]
 	centre := c.square(own)
 	var around [9][]place
@@ -67,7 +68,7 @@ func (c *cells) near(node int) []int {
 	for _, square := range around {
 		for _, p := range square {
 			if p.from(own) <= c.size && p.node != node {
-				c.found = append(c.found, p.node)
+				c.found = append(c.found, wire.Node(p.node))
 			}
 		}
 	}

@@ -6,6 +6,7 @@
 //	space.go     who reaches whom, and how strongly
 //	motion.go    where the nodes are
 //	cells.go     who is near whom
+//	spread.go    bringing a frame to the stations, and taking it away
 //	phy.go       transmitting, sensing and receiving
 //	signals.go   the store of the powers on the air
 //	carrier.go   the physical radio's carrier sense
@@ -16,6 +17,7 @@
 package dcf
 
 import (
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -32,6 +34,7 @@ type air struct {
 	basic    *rate
 	space    *space
 	stations []station
+	off      int // how many of them
 
 	// constant is the one control of all stations, or nil if newControl makes one for each pair.
 	constant   control
@@ -45,7 +48,7 @@ type air struct {
 	spareFrames pool[transmission]
 	spareMSDUs  pool[msdu]
 	signals     signalStore
-	scratch     []signal // has room for all stations
+	places      [math.MaxUint16 + 1]uint16 // in a list of signals
 }
 
 // pool keeps objects for reuse.
@@ -140,8 +143,8 @@ func New(config channel.Config) channel.Channel {
 	rates := &rateSet{config.Radio, &a.model, map[int]*rate{}}
 	a.basic = rates.get(config.Radio.BasicRate)
 	a.chooseControl(rates)
-	a.space = newSpace(config, &a.model)
-	a.stations, a.scratch = make([]station, len(config.Tracks)), make([]signal, len(config.Tracks))
+	a.stations = make([]station, len(config.Tracks))
+	a.space = newSpace(config, &a.model, a.stations)
 	a.events.SetSpan((maxWindow + 1) * a.timing.slot)
 	seeds := rand.New(rand.NewPCG(config.Seed, 0x802_11))
 	for n := range a.stations {
@@ -196,7 +199,7 @@ func (a *air) dispatch(e event) {
 	case offEvent:
 		s.switchOff()
 	case onEvent:
-		s.off = false
+		s.setOff(false)
 	case arriveEvent:
 		a.arrive(a.frames[e.frame])
 	case endEvent:
@@ -222,8 +225,19 @@ func (s *station) respondAt(at time.Duration, tx *transmission) {
 	s.air.events.Push(at, event{respondEvent, s.epoch, int32(s.id), tx.number})
 }
 
+func (s *station) setOff(off bool) {
+	switch {
+	case off && !s.off:
+		s.air.off++
+	case !off && s.off:
+		s.air.off--
+	}
+	s.off = off
+}
+
 func (s *station) switchOff() {
-	s.off, s.locked = true, nil
+	s.setOff(true)
+	s.locked = nil
 	s.epoch++
 	if s.control != nil {
 		s.control.abandoned(s.air.now)
@@ -233,7 +247,11 @@ func (s *station) switchOff() {
 	s.resetWindow()
 }
 
-func (s *station) report(r channel.Report) {
-	r.At, r.Node = s.air.now, s.id
-	s.air.reports = append(s.air.reports, r)
+// report adds a report for the caller to fill in.
+func (s *station) report() *channel.Report {
+	a := s.air
+	a.reports = append(a.reports, channel.Report{})
+	r := &a.reports[len(a.reports)-1]
+	r.At, r.Node = a.now, s.id
+	return r
 }

@@ -1,11 +1,6 @@
 package dcf
 
-import (
-	"slices"
-	"time"
-
-	"meshemu/channel"
-)
+import "time"
 
 type exchangeState uint8
 
@@ -148,10 +143,11 @@ func (s *station) responseTimer() {
 }
 
 func (s *station) finish(failed bool) {
-	s.report(channel.Report{Failed: failed, Rate: s.sentRate, Tries: s.sent})
+	status := s.report()
+	status.Failed, status.Rate, status.Tries = failed, s.sentRate, s.sent
 	s.control, s.sent, s.sentRate = nil, 0, 0
 	s.air.releaseMSDU(s.queue[0])
-	s.queue = slices.Delete(s.queue, 0, 1)
+	s.queue = s.queue[:copy(s.queue, s.queue[1:])]
 	s.shortTries, s.longTries, s.timeoutAt = 0, 0, 0
 	s.resetWindow()
 	s.releaseMedium()
@@ -168,7 +164,8 @@ func (s *station) releaseMedium() {
 func (s *station) receive(tx *transmission) {
 	a, t := s.air, &s.air.timing
 	if tx.kind == dataFrame && tx.msdu.firstTimeAt(s.id) {
-		s.report(channel.Report{Frame: tx.msdu.frame, Watts: s.lockedWatts})
+		heard := s.report()
+		heard.Frame, heard.Watts = tx.msdu.frame, s.lockedWatts
 	}
 	switch {
 	case tx.to != s.id:

@@ -4,8 +4,6 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"meshemu/channel"
 	"meshemu/internal/power"
 )
@@ -25,6 +23,8 @@ type transmission struct {
 	// signals has all stations that sense it, unless they are on the list of a host, which ends just before it.
 	signals []signal
 	host    *transmission
+	// borrowed says that signals is the mean of the sender's paths.
+	borrowed bool
 }
 
 // receiver is a station's physical layer. It locks on to one frame at a time, the first that it
@@ -69,90 +69,6 @@ func (s *station) transmit(tx *transmission) {
 	a.events.Push(tx.start+detection, event{kind: arriveEvent, frame: tx.number})
 	a.events.Push(tx.end, event{kind: endEvent, frame: tx.number})
 	s.transmitted(tx)
-}
-
-// arrive is the moment at which other stations notice a frame.
-func (a *air) arrive(tx *transmission) {
-	signals := a.space.from(tx.from, a.now, a.signals.take())
-	if a.config.Radio.FadingM > 0 || a.space.linked != nil {
-		a.draw(tx.from, signals)
-	}
-	tx.signals = a.audible(tx.rate.floor, signals)
-	for _, signal := range a.raiseIdle(tx) {
-		a.stations[signal.to].sense(tx, signal.watts)
-	}
-	a.signals.keep(tx, a.stations)
-}
-
-// draw turns mean powers into those of one frame.
-func (a *air) draw(from int, signals []signal) {
-	shape, deliveries := a.config.Radio.FadingM, a.space.paths[from].deliveries
-	for i := range signals {
-		signal := &signals[i]
-		s := &a.stations[signal.to]
-		if signal.watts == 0 || s.off {
-			continue
-		}
-		if deliveries != nil && deliveries[signal.path] < 1 && s.noiseRand.Float64() >= deliveries[signal.path] {
-			signal.watts = a.model.Sensed * a.space.gain(from, s.id)
-		}
-		if shape > 0 {
-			signal.watts *= distuv.Gamma{Alpha: shape, Beta: shape, Src: &s.noiseRand.source}.Rand()
-		}
-	}
-}
-
-// audible keeps the signals that have any effect.
-func (a *air) audible(floor float64, signals []signal) []signal {
-	stations, kept := a.stations, 0
-	for _, signal := range signals {
-		if signal.watts >= floor && !stations[signal.to].off {
-			signals[kept] = signal
-			kept++
-		}
-	}
-	return signals[:kept]
-}
-
-// raiseIdle is sense for the many stations that a frame finds idle and leaves so. It returns the
-// signals at the others, in a list that is valid until it or lowerIdle is next called.
-func (a *air) raiseIdle(tx *transmission) []signal {
-	notable, mostSlots, busyUntil := a.model.Decode, 0, tx.end
-	if a.model.Physical {
-		notable, mostSlots, busyUntil = min(a.model.Decode, a.model.Busy), maxWindow, 0
-	}
-	stations, others, count := a.stations, a.scratch, 0
-	for _, signal := range tx.signals {
-		m := &stations[signal.to].medium
-		if watts := m.watts + signal.watts; watts < notable && m.locked == nil && m.slots <= mostSlots {
-			m.sensed, m.watts, m.busyUntil = m.sensed+1, watts, max(m.busyUntil, busyUntil)
-		} else {
-			others[count] = signal
-			count++
-		}
-	}
-	return others[:count]
-}
-
-// lowerIdle is the same for the end of a frame.
-func (a *air) lowerIdle(tx *transmission) []signal {
-	stations, others, count := a.stations, a.scratch, 0
-	for _, signal := range tx.signals {
-		if m := &stations[signal.to].medium; m.locked == nil && !m.held {
-			m.lower(signal.watts)
-		} else {
-			others[count] = signal
-			count++
-		}
-	}
-	return others[:count]
-}
-
-func (m *medium) lower(watts float64) {
-	m.watts -= watts
-	if m.sensed--; m.sensed == 0 {
-		m.watts = 0 // rounding errors must not add up
-	}
 }
 
 func (s *station) sense(tx *transmission, watts float64) {
@@ -216,30 +132,6 @@ func (r *rate) risk(sinr float64, stretch time.Duration) float64 {
 		return 0
 	}
 	return float64(stretch) * float64(r.bitRate) * 1e-9 * r.Hazard(sinr)
-}
-
-// end takes a frame off the air.
-func (a *air) end(tx *transmission) {
-	for _, signal := range a.lowerIdle(tx) {
-		s := &a.stations[signal.to]
-		if s.locked != nil {
-			s.score()
-		}
-		s.lower(signal.watts)
-		if s.locked != nil && (s.locked == tx || s.locked.host == tx) {
-			s.decode()
-		}
-		if s.held && s.watts < a.model.Busy {
-			s.endHold()
-		}
-	}
-	sender := &a.stations[tx.from]
-	if a.model.Physical && sender.watts >= loudWatts {
-		sender.hold()
-	}
-	sender.ended(tx)
-	a.signals.end(tx)
-	a.release(tx)
 }
 
 func (s *station) survives(hazard float64) bool { return hazard == 0 || s.isLucky(hazard) }

@@ -2,8 +2,6 @@ package dcf
 
 import (
 	"time"
-
-	"meshemu/protocols/wire"
 )
 
 // maxSignals is how many signals may be on the air, in about 64 MB, before frames share them.
@@ -11,20 +9,8 @@ const maxSignals = 1 << 22
 
 // signal is a frame's power at one station.
 type signal struct {
-	to    wire.Node
-	path  uint16 // its place in the sender's paths
+	at    *station
 	watts float64
-}
-
-// atLeast keeps the signals that are so strong.
-func atLeast(watts float64, signals []signal) []signal {
-	kept := 0
-	for _, signal := range signals {
-		if signals[kept] = signal; signal.watts >= watts {
-			kept++
-		}
-	}
-	return signals[:kept]
 }
 
 // signalStore holds the lists of signals of the frames on the air. If a crowd sends all at once,
@@ -44,10 +30,13 @@ func (st *signalStore) take() (signals []signal) {
 }
 
 // keep takes a frame that has arrived everywhere.
-func (st *signalStore) keep(tx *transmission, stations []station) {
-	if st.inUse += len(tx.signals); st.inUse <= st.limit {
-		return
+func (st *signalStore) keep(tx *transmission) {
+	if st.inUse += len(tx.signals); st.inUse > st.limit {
+		st.share(tx)
 	}
+}
+
+func (st *signalStore) share(tx *transmission) {
 	if tx.host = st.hosts[tx.end]; tx.host == nil {
 		st.hosts[tx.end] = tx
 		return
@@ -57,13 +46,13 @@ func (st *signalStore) keep(tx *transmission, stations []station) {
 	sum := st.take()
 	for len(a) > 0 && len(b) > 0 {
 		switch {
-		case a[0].to < b[0].to:
+		case a[0].at.id < b[0].at.id:
 			sum, a = append(sum, a[0]), a[1:]
-		case a[0].to > b[0].to:
+		case a[0].at.id > b[0].at.id:
 			sum, b = append(sum, b[0]), b[1:]
 		default:
-			stations[a[0].to].sensed--
-			sum, a, b = append(sum, signal{to: a[0].to, watts: a[0].watts + b[0].watts}), a[1:], b[1:]
+			a[0].at.sensed--
+			sum, a, b = append(sum, signal{a[0].at, a[0].watts + b[0].watts}), a[1:], b[1:]
 		}
 	}
 	sum = append(append(sum, a...), b...)
@@ -74,10 +63,10 @@ func (st *signalStore) keep(tx *transmission, stations []station) {
 }
 
 func (st *signalStore) free(tx *transmission) {
-	if tx.signals != nil {
-		st.inUse -= len(tx.signals)
-		st.spare, tx.signals = append(st.spare, tx.signals[:0]), nil
+	if st.inUse -= len(tx.signals); tx.signals != nil && !tx.borrowed {
+		st.spare = append(st.spare, tx.signals[:0])
 	}
+	tx.signals, tx.borrowed = nil, false
 }
 
 // end takes a frame that has left the air.

@@ -12,23 +12,29 @@ import (
 	"meshemu/protocols/wire"
 )
 
-// maxPaths bounds the lists that are kept, to about 80 MB. A crowd of more than 2,900 nodes that
+// maxPaths bounds the lists that are kept, to about 70 MB. A crowd of more than 2,000 nodes that
 // all sense each other has its lists made again as they are needed.
-const maxPaths = 1 << 23
+const maxPaths = 1 << 22
 
-// paths is how one node's frames reach others. Moving nodes mostly need only the first list, which is small.
+// paths is how one node's frames reach others, in order of number.
 type paths struct {
-	to []wire.Node // in order; it is nil until the lists are made
-	// Among still nodes, values has the mean powers. Among moving ones it has the gains, which are each pair's
-	// shadowing and extra loss, and is nil if there are none.
-	values []float64
-	// deliveries has, in a topology of links, the share of frames that each does not lose.
+	// Among moving nodes, near has those that may be in reach. gains has their shadowing and extra loss, unless there is none.
+	near  []wire.Node
+	gains []float64
+	// Among still nodes, mean has the signals before fading, and is never changed. In a topology of links,
+	// deliveries has the share of frames that each does not lose.
+	mean       []signal
 	deliveries []float64
+	weakest    float64 // of mean
+	made       bool
 }
+
+func (p *paths) size() int { return len(p.near) + len(p.mean) }
 
 // space keeps for each node a list of those that its frames may reach.
 type space struct {
-	model *power.Model
+	model    *power.Model
+	stations []station
 	// linked is nil unless the topology is one of links.
 	linked func(from int) []power.Path
 	cells
@@ -45,8 +51,8 @@ type space struct {
 	gains  map[[2]int]float64
 }
 
-func newSpace(config channel.Config, model *power.Model) *space {
-	s := &space{model: model, paths: make([]paths, len(config.Tracks)),
+func newSpace(config channel.Config, model *power.Model, stations []station) *space {
+	s := &space{model: model, stations: stations, paths: make([]paths, len(config.Tracks)),
 		crowded: len(config.Tracks) >= prefetch.Worthwhile, limit: maxPaths, losses: config.Losses, gains: map[[2]int]float64{}}
 	if config.Links != nil {
 		s.linked, s.sortedUntil = model.PathFinder(config), timeq.Never
@@ -75,8 +81,8 @@ func newSpace(config channel.Config, model *power.Model) *space {
 	return s
 }
 
-// from returns the mean powers of a node's frames, in order of number. It uses the room in signals.
-func (s *space) from(node int, now time.Duration, signals []signal) []signal {
+// from returns the paths of a node's frames.
+func (s *space) from(node int, now time.Duration) *paths {
 	if s.moveTo(now); now >= s.sortedUntil {
 		s.sort(now)
 		clear(s.paths)
@@ -88,24 +94,17 @@ func (s *space) from(node int, now time.Duration, signals []signal) []signal {
 		s.forget(loss.A)
 		s.forget(loss.B)
 	}
-	p := &s.paths[node]
-	if p.to == nil {
+	if !s.paths[node].made {
 		s.keep(node, s.list(node, now))
 	}
-	if signals = slices.Grow(signals[:0], len(p.to))[:len(p.to)]; s.moving {
-		return s.measure(node, p, now, signals)
-	}
-	watts := p.values[:len(signals)]
-	for i, to := range p.to {
-		signals[i] = signal{to, uint16(i), watts[i]}
-	}
-	return signals
+	return &s.paths[node]
 }
 
 // prefetch prepares for from.
 func (s *space) prefetch(node int) {
 	if s.crowded {
-		prefetch.Slice(s.paths[node].to)
+		prefetch.Slice(s.paths[node].near)
+		prefetch.Slice(s.paths[node].mean)
 	}
 }
 
@@ -122,34 +121,30 @@ func (s *space) gain(a, b int) float64 {
 }
 
 // list makes a node's lists, which hold until the next sort or a change in one of its losses.
-func (s *space) list(node int, now time.Duration) paths {
+func (s *space) list(node int, now time.Duration) (p paths) {
 	if s.linked != nil {
-		p := paths{to: []wire.Node{}}
 		for _, link := range s.linked(node) {
-			if watts := link.Watts * s.gain(node, link.To); watts > 0 {
-				p.to, p.values, p.deliveries = append(p.to, wire.Node(link.To)), append(p.values, watts), append(p.deliveries, link.Delivery)
-			}
+			p.mean = append(p.mean, signal{&s.stations[link.To], link.Watts * s.gain(node, link.To)})
+			p.deliveries = append(p.deliveries, link.Delivery)
 		}
 		return p
 	}
 	near := s.near(node)
-	p := paths{to: make([]wire.Node, 0, len(near))}
-	for _, n := range near {
-		if s.model.Shadowing == 0 && len(s.gains) == 0 {
-			p.to = append(p.to, wire.Node(n))
-		} else if gain := s.gain(node, n); s.model.Shadowing == 0 || gain*s.ceiling(node, n) >= s.model.Followed {
-			p.to, p.values = append(p.to, wire.Node(n)), append(p.values, gain)
-		}
+	if s.model.Shadowing > 0 || len(s.gains) > 0 {
+		near = slices.DeleteFunc(near, func(n wire.Node) bool {
+			gain := s.gain(node, int(n))
+			if s.model.Shadowing > 0 && gain*s.ceiling(node, int(n)) < s.model.Followed {
+				return true
+			}
+			p.gains = append(p.gains, gain)
+			return false
+		})
 	}
-	if s.moving {
-		return paths{to: slices.Clone(p.to), values: p.values}
+	if p.near = slices.Clone(near); s.moving {
+		return p
 	}
-	signals := s.measure(node, &p, now, make([]signal, len(p.to)))
-	p = paths{to: make([]wire.Node, len(signals)), values: make([]float64, len(signals))}
-	for i, signal := range signals {
-		p.to[i], p.values[i] = signal.to, signal.watts
-	}
-	return p
+	mean, weakest := s.measure(node, &p, now, nil)
+	return paths{mean: slices.Clone(mean), weakest: weakest}
 }
 
 // ceiling is the most power, before shadowing, between two nodes until the next sort.
@@ -157,62 +152,69 @@ func (s *space) ceiling(a, b int) float64 {
 	return s.model.Ceiling(max(s.places[a].from(s.places[b])-s.margin, 0), s.lowest, s.highest)
 }
 
-// measure works out the mean powers along paths that have gains, and leaves out those too weak to matter.
-// Each step is a loop of its own, since this runs for every frame and one that makes no call is much faster.
-func (s *space) measure(node int, p *paths, now time.Duration, signals []signal) []signal {
+// measure returns the mean signals of a node's frame that are strong enough to matter, and a power that none of
+// them is below. It uses the room in signals.
+func (s *space) measure(node int, p *paths, now time.Duration, signals []signal) (_ []signal, weakest float64) {
 	m := s.model
-	switch {
-	case m.Physical:
-		_, _, z := s.legs[node].at(now)
-		signals = s.distances(node, p.to, now, math.Inf(1), signals)
-		for i, signal := range signals {
-			_, _, toZ := s.legs[signal.to].at(now)
-			signals[i].watts = m.Over(signal.watts, z, toZ)
-		}
-	case m.Exponent == 0:
-		signals = s.distances(node, p.to, now, m.Reach, signals)
-		for i, signal := range signals {
-			signals[i].watts = m.Tx * m.TwoRay(signal.watts, power.AntennaHeight*power.AntennaHeight)
-		}
-	default:
-		signals = s.distances(node, p.to, now, m.Reach, signals)
-		for i, signal := range signals {
-			signals[i].watts = m.At(signal.watts)
-		}
+	signals = slices.Grow(signals[:0], len(p.near))[:len(p.near)]
+	if !m.Physical && m.Exponent == 0 && p.gains == nil {
+		signals = s.distances(node, p.near, now, signals)
+		return signals, twoRay(m, signals)
 	}
-	for i := 0; i < len(signals) && p.values != nil; i++ {
-		signals[i].watts *= p.values[signals[i].path]
-	}
-	if m.Physical {
-		return atLeast(m.Followed, signals)
-	}
-	return signals
-}
-
-// distances fills signals with the others that are within reach of a node, with metres in place of watts.
-func (s *space) distances(node int, others []wire.Node, now time.Duration, reach float64, signals []signal) []signal {
-	legs, found := s.legs, 0
-	x, y, z := legs[node].at(now)
-	for i, to := range others {
-		toX, toY, toZ := legs[to].at(now)
+	x, y, z := s.legs[node].at(now)
+	found := 0
+	for i, to := range p.near {
+		toX, toY, toZ := s.legs[to].at(now)
 		dx, dy, dz := toX-x, toY-y, toZ-z
 		metres := math.Sqrt(dx*dx + dy*dy + dz*dz)
-		if signals[found] = (signal{to, uint16(i), metres}); metres <= reach {
+		watts := m.Over(metres, z, toZ)
+		if p.gains != nil {
+			watts *= p.gains[i]
+		}
+		if signals[found] = (signal{&s.stations[to], watts}); m.Physical && watts >= m.Followed || !m.Physical && metres <= m.Reach {
+			found++
+		}
+	}
+	return signals[:found], 0
+}
+
+// distances and twoRay are measure for the usual disc. That runs for every frame among moving nodes, and
+// loops that make no call are twice as fast. In between them, the signals have metres in place of watts.
+func (s *space) distances(node int, near []wire.Node, now time.Duration, signals []signal) []signal {
+	legs, stations, reach, found := s.legs, s.stations, s.model.Reach, 0
+	x, y, _ := legs[node].at(now)
+	for _, to := range near {
+		toX, toY, _ := legs[to].at(now)
+		dx, dy := toX-x, toY-y
+		metres := math.Sqrt(dx*dx + dy*dy)
+		if signals[found] = (signal{&stations[to], metres}); metres <= reach {
 			found++
 		}
 	}
 	return signals[:found]
 }
 
+func twoRay(m *power.Model, signals []signal) (weakest float64) {
+	weakest = math.Inf(1)
+	for i := range signals {
+		watts := m.Tx * m.TwoRay(signals[i].watts, power.AntennaHeight*power.AntennaHeight)
+		if signals[i].watts = watts; watts < weakest {
+			weakest = watts
+		}
+	}
+	return weakest
+}
+
 func (s *space) keep(node int, p paths) {
-	for ; s.kept > 0 && s.kept+len(p.to) > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
+	for ; s.kept > 0 && s.kept+p.size() > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
 		s.forget(s.hand)
 	}
-	s.paths[node], s.kept = p, s.kept+len(p.to)
+	p.made = true
+	s.paths[node], s.kept = p, s.kept+p.size()
 }
 
 func (s *space) forget(node int) {
-	s.kept -= len(s.paths[node].to)
+	s.kept -= s.paths[node].size()
 	s.paths[node] = paths{}
 }
 

@@ -46,12 +46,13 @@ func slowWatts(config channel.Config, model *power.Model, from, to int, now time
 
 func TestCullingAgreesWithAllPairs(t *testing.T) {
 	for name, c := range map[string]struct {
-		propagation       channel.Propagation
-		shadowing, fading float64
-		side              float64
-		disc, still       bool
+		propagation           channel.Propagation
+		shadowing, fading     float64
+		side                  float64
+		disc, still, lossless bool
 	}{
 		"disc":                {propagation: channel.TwoRay, side: 4000, disc: true},
+		"disc, no losses":     {propagation: channel.TwoRay, side: 4000, disc: true, lossless: true},
 		"log-distance":        {propagation: channel.LogDistance, side: 1500},
 		"fading":              {propagation: channel.LogDistance, side: 6000, fading: 1},
 		"shadowing":           {propagation: channel.LogDistance, side: 3000, shadowing: 10},
@@ -74,16 +75,26 @@ func TestCullingAgreesWithAllPairs(t *testing.T) {
 				config.Losses = append(config.Losses, channel.Loss{At: time.Duration(n) * time.Second / 2,
 					A: senders + rng.IntN(40), B: rng.IntN(senders), DB: float64(rng.IntN(3) * 4)})
 			}
+			if c.lossless {
+				config.Losses = nil
+			}
 			model := power.NewModel(config)
-			s, reached, culled := newSpace(config, &model), 0, 0
+			s, reached, culled := newSpace(config, &model, make([]station, len(config.Tracks))), 0, 0
+			for n := range s.stations {
+				s.stations[n].id = n
+			}
 			s.limit = 100 // so that some lists are kept and others made again
 			for now := time.Duration(0); now < 100*time.Second; now += 100 * time.Millisecond {
 				from := rng.IntN(senders)
-				got, paths := make([]float64, len(config.Tracks)), s.from(from, now, nil)
-				for _, p := range paths {
-					got[p.to] = p.watts
+				got, paths := make([]float64, len(config.Tracks)), s.from(from, now)
+				signals := paths.mean
+				if s.moving {
+					signals, _ = s.measure(from, paths, now, nil)
 				}
-				culled += len(got) - 1 - len(s.paths[from].to)
+				for _, signal := range signals {
+					got[signal.at.id] = signal.watts
+				}
+				culled += len(got) - 1 - paths.size()
 				for to := range got {
 					want := slowWatts(config, &model, from, to, now)
 					if math.Abs(got[to]-want) > 1e-6*want {
@@ -103,16 +114,16 @@ func TestCullingAgreesWithAllPairs(t *testing.T) {
 func TestListsStayWithinTheirLimit(t *testing.T) {
 	config := channel.Config{Radio: discRadio(channel.Dot11b, 2e6), Tracks: line(make([]float64, 100)...)}
 	model := power.NewModel(config)
-	s := newSpace(config, &model)
+	s := newSpace(config, &model, make([]station, len(config.Tracks)))
 	s.limit = 1000
 	for from := range config.Tracks {
-		if got := len(s.from(from, 0, nil)); got != 99 {
+		if got := len(s.from(from, 0).mean); got != 99 {
 			t.Fatalf("node %d reaches %d of 99", from, got)
 		}
 	}
 	kept := 0
 	for _, paths := range s.paths {
-		kept += len(paths.to)
+		kept += paths.size()
 	}
 	if kept != 990 {
 		t.Errorf("%d paths are kept, want the 10 lists of 99 that fit", kept)

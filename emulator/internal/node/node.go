@@ -197,7 +197,7 @@ func (n *Node) Receive(frame []byte, watts float64) {
 		if n.capture != nil {
 			n.capture.Add(n.agenda.now, frame)
 		}
-		if string(frame[:len(n.mac)]) == string(n.mac[:]) {
+		if *(*wire.MAC)(frame) == n.mac {
 			n.Stats.heard(wire.Ethernet(frame).Src(), watts)
 		}
 		n.life.wifi.receive(n.life.protocol, frame, watts)

@@ -114,8 +114,11 @@ func (r *run) takeTurns(reached *time.Duration) error {
 	if *reached = now; len(r.radios) >= prefetch.Worthwhile {
 		r.prefetch(reports)
 	}
-	for _, report := range reports {
-		r.runTimers(report.At + channel.Latency)
+	for i := range reports {
+		report := &reports[i]
+		if r.agenda.Next() <= report.At+channel.Latency {
+			r.runTimers(report.At + channel.Latency)
+		}
 		r.agenda.MoveTo(report.At + channel.Latency)
 		switch radio := &r.radios[report.Node]; {
 		case report.Frame != nil:

@@ -1,0 +1,111 @@
+package dcf
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// arrive is the moment at which other stations notice a frame.
+func (a *air) arrive(tx *transmission) {
+	p := a.space.from(tx.from, a.now)
+	signals, weakest := p.mean, p.weakest
+	if a.space.moving {
+		signals, weakest = a.space.measure(tx.from, p, a.now, a.signals.take())
+	}
+	if tx.borrowed = !a.space.moving; a.config.Radio.FadingM > 0 || weakest < tx.rate.floor || a.off > 0 {
+		if tx.borrowed {
+			signals, tx.borrowed = append(a.signals.take(), signals...), false
+		}
+		if a.config.Radio.FadingM > 0 || p.deliveries != nil {
+			a.draw(tx.from, signals, p.deliveries)
+		}
+		signals = slices.DeleteFunc(signals, func(s signal) bool { return s.watts < tx.rate.floor || s.at.off })
+	}
+	tx.signals = signals
+	for _, i := range a.raiseIdle(tx) {
+		signals[i].at.sense(tx, signals[i].watts)
+	}
+	a.signals.keep(tx)
+}
+
+// draw turns mean powers into those of one frame.
+func (a *air) draw(from int, signals []signal, deliveries []float64) {
+	for i := range signals {
+		signal, s := &signals[i], signals[i].at
+		if signal.watts == 0 || s.off {
+			continue
+		}
+		if deliveries != nil && deliveries[i] < 1 && s.noiseRand.Float64() >= deliveries[i] {
+			signal.watts = a.model.Sensed * a.space.gain(from, s.id)
+		}
+		if shape := a.config.Radio.FadingM; shape > 0 {
+			signal.watts *= distuv.Gamma{Alpha: shape, Beta: shape, Src: &s.noiseRand.source}.Rand()
+		}
+	}
+}
+
+// raiseIdle is sense for the many stations that a frame finds idle and leaves so, in a loop that makes no call.
+// It returns the places of the other signals, which are valid until it or lowerIdle is next called.
+func (a *air) raiseIdle(tx *transmission) []uint16 {
+	notable, mostSlots, busyUntil := a.model.Decode, 0, tx.end
+	if a.model.Physical {
+		notable, mostSlots, busyUntil = a.model.Busy, maxWindow, 0
+	}
+	others, count := &a.places, uint16(0)
+	for i, signal := range tx.signals {
+		m := &signal.at.medium
+		if watts := m.watts + signal.watts; watts < notable && m.locked == nil && m.slots <= mostSlots {
+			m.sensed, m.watts, m.busyUntil = m.sensed+1, watts, max(m.busyUntil, busyUntil)
+		} else {
+			others[count] = uint16(i)
+			count++
+		}
+	}
+	return others[:count]
+}
+
+// end takes a frame off the air.
+func (a *air) end(tx *transmission) {
+	for _, i := range a.lowerIdle(tx) {
+		s := tx.signals[i].at
+		if s.locked != nil {
+			s.score()
+		}
+		s.lower(tx.signals[i].watts)
+		if s.locked != nil && (s.locked == tx || s.locked.host == tx) {
+			s.decode()
+		}
+		if s.held && s.watts < a.model.Busy {
+			s.endHold()
+		}
+	}
+	sender := &a.stations[tx.from]
+	if a.model.Physical && sender.watts >= loudWatts {
+		sender.hold()
+	}
+	sender.ended(tx)
+	a.signals.end(tx)
+	a.release(tx)
+}
+
+// lowerIdle is raiseIdle for the end of a frame.
+func (a *air) lowerIdle(tx *transmission) []uint16 {
+	others, count := &a.places, uint16(0)
+	for i, signal := range tx.signals {
+		if m := &signal.at.medium; m.locked == nil && !m.held {
+			m.lower(signal.watts)
+		} else {
+			others[count] = uint16(i)
+			count++
+		}
+	}
+	return others[:count]
+}
+
+func (m *medium) lower(watts float64) {
+	m.watts -= watts
+	if m.sensed--; m.sensed == 0 {
+		m.watts = 0 // rounding errors must not add up
+	}
+}
