@@ -4,11 +4,8 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"meshemu/channel"
 	"meshemu/internal/power"
-	"meshemu/internal/prefetch"
 )
 
 // transmission is one frame on the air.
@@ -26,6 +23,8 @@ type transmission struct {
 	// signals has all stations that sense it, unless they are on the list of a host, which ends just before it.
 	signals []signal
 	host    *transmission
+	// borrowed says that signals is the mean of the sender's paths.
+	borrowed bool
 }
 
 // receiver is a station's physical layer. It locks on to one frame at a time, the first that it
@@ -70,33 +69,6 @@ func (s *station) transmit(tx *transmission) {
 	a.events.Push(tx.start+detection, event{kind: arriveEvent, frame: tx.number})
 	a.events.Push(tx.end, event{kind: endEvent, frame: tx.number})
 	s.transmitted(tx)
-}
-
-// arrive is the moment at which other stations notice a frame.
-func (a *air) arrive(tx *transmission) {
-	shape, paths := a.config.Radio.FadingM, a.space.from(tx.from, a.now)
-	for i := 0; i < len(paths) && a.space.crowded; i++ {
-		prefetch.Value(&a.stations[paths[i].to].medium)
-	}
-	signals := a.signals.take(len(paths))
-	for _, path := range paths {
-		s, watts := &a.stations[path.to], path.watts
-		if watts == 0 || s.off {
-			continue
-		}
-		if path.delivery < 1 && s.noiseRand.Float64() >= path.delivery {
-			watts = a.model.Sensed * path.gain
-		}
-		if shape > 0 {
-			watts *= distuv.Gamma{Alpha: shape, Beta: shape, Src: &s.noiseRand.source}.Rand()
-		}
-		if watts >= tx.rate.floor {
-			signals = append(signals, signal{s, watts})
-			s.sense(tx, watts)
-		}
-	}
-	tx.signals = signals
-	a.signals.keep(tx)
 }
 
 func (s *station) sense(tx *transmission, watts float64) {
@@ -162,36 +134,9 @@ func (r *rate) risk(sinr float64, stretch time.Duration) float64 {
 	return float64(stretch) * float64(r.bitRate) * 1e-9 * r.Hazard(sinr)
 }
 
-// end takes a frame off the air.
-func (a *air) end(tx *transmission) {
-	for _, signal := range tx.signals {
-		s := signal.at
-		if s.locked != nil {
-			s.score()
-		}
-		s.watts -= signal.watts
-		if s.sensed--; s.sensed == 0 {
-			s.watts = 0 // rounding errors must not add up
-		}
-		if s.locked != nil && (s.locked == tx || s.locked.host == tx) {
-			s.decode()
-		}
-		if s.held && s.watts < a.model.Busy {
-			s.endHold()
-		}
-	}
-	sender := &a.stations[tx.from]
-	if a.model.Physical && sender.watts >= loudWatts {
-		sender.hold()
-	}
-	sender.ended(tx)
-	a.signals.end(tx)
-	a.release(tx)
-}
+func (s *station) survives(hazard float64) bool { return hazard == 0 || s.isLucky(hazard) }
 
-func (s *station) survives(hazard float64) bool {
-	return hazard == 0 || s.noiseRand.Float64() < math.Exp(-hazard)
-}
+func (s *station) isLucky(hazard float64) bool { return s.noiseRand.Float64() < math.Exp(-hazard) }
 
 func (s *station) decode() {
 	tx := s.locked

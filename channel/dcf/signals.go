@@ -1,7 +1,6 @@
 package dcf
 
 import (
-	"slices"
 	"time"
 )
 
@@ -23,25 +22,28 @@ type signalStore struct {
 	hosts map[time.Duration]*transmission
 }
 
-func (st *signalStore) take(room int) (signals []signal) {
+func (st *signalStore) take() (signals []signal) {
 	if last := len(st.spare) - 1; last >= 0 {
 		signals, st.spare = st.spare[last], st.spare[:last]
 	}
-	return slices.Grow(signals, room)
+	return signals
 }
 
 // keep takes a frame that has arrived everywhere.
 func (st *signalStore) keep(tx *transmission) {
-	if st.inUse += len(tx.signals); st.inUse <= st.limit {
-		return
+	if st.inUse += len(tx.signals); st.inUse > st.limit {
+		st.share(tx)
 	}
+}
+
+func (st *signalStore) share(tx *transmission) {
 	if tx.host = st.hosts[tx.end]; tx.host == nil {
 		st.hosts[tx.end] = tx
 		return
 	}
 	// Both lists are in order of number.
 	a, b := tx.host.signals, tx.signals
-	sum := st.take(len(a))
+	sum := st.take()
 	for len(a) > 0 && len(b) > 0 {
 		switch {
 		case a[0].at.id < b[0].at.id:
@@ -61,10 +63,10 @@ func (st *signalStore) keep(tx *transmission) {
 }
 
 func (st *signalStore) free(tx *transmission) {
-	if tx.signals != nil {
-		st.inUse -= len(tx.signals)
-		st.spare, tx.signals = append(st.spare, tx.signals[:0]), nil
+	if st.inUse -= len(tx.signals); tx.signals != nil && !tx.borrowed {
+		st.spare = append(st.spare, tx.signals[:0])
 	}
+	tx.signals, tx.borrowed = nil, false
 }
 
 // end takes a frame that has left the air.

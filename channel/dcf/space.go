@@ -2,31 +2,39 @@ package dcf
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"meshemu/channel"
 	"meshemu/internal/power"
 	"meshemu/internal/prefetch"
 	"meshemu/internal/timeq"
+	"meshemu/protocols/wire"
 )
 
-// maxPaths bounds the lists that are kept, to about 130 MB. A crowd of more than 2,000 nodes that
+// maxPaths bounds the lists that are kept, to about 70 MB. A crowd of more than 2,000 nodes that
 // all sense each other has its lists made again as they are needed.
 const maxPaths = 1 << 22
 
-// path is how one node's frames reach another.
-type path struct {
-	to int
-	// watts is the mean power, or 0 where that is too weak to matter. It includes gain, which is the
-	// pair's shadowing and extra loss.
-	watts, gain float64
-	// delivery is the share of frames that a link does not lose.
-	delivery float64
+// paths is how one node's frames reach others, in order of number.
+type paths struct {
+	// Among moving nodes, near has those that may be in reach. gains has their shadowing and extra loss, unless there is none.
+	near  []wire.Node
+	gains []float64
+	// Among still nodes, mean has the signals before fading, and is never changed. In a topology of links,
+	// deliveries has the share of frames that each does not lose.
+	mean       []signal
+	deliveries []float64
+	weakest    float64 // of mean
+	made       bool
 }
+
+func (p *paths) size() int { return len(p.near) + len(p.mean) }
 
 // space keeps for each node a list of those that its frames may reach.
 type space struct {
-	model *power.Model
+	model    *power.Model
+	stations []station
 	// linked is nil unless the topology is one of links.
 	linked func(from int) []power.Path
 	cells
@@ -34,28 +42,26 @@ type space struct {
 	crowded         bool    // says that the nodes do not fit in the processor's cache
 	lowest, highest float64 // of all heights
 
-	// paths has the list of each node that is listed. Together they have room for kept paths, at most
-	// limit. The hand goes round the nodes and takes away their lists to make room.
-	paths             [][]path
-	listed            []bool
+	// paths is by node. Together they have kept entries, at most limit. The hand goes round the nodes and
+	// takes away their lists to make room.
+	paths             []paths
 	kept, limit, hand int
-	scratch           []path
 
 	losses []channel.Loss // that are still to come
 	gains  map[[2]int]float64
 }
 
-func newSpace(config channel.Config, model *power.Model) *space {
-	s := &space{model: model, paths: make([][]path, len(config.Tracks)), listed: make([]bool, len(config.Tracks)),
+func newSpace(config channel.Config, model *power.Model, stations []station) *space {
+	s := &space{model: model, stations: stations, paths: make([]paths, len(config.Tracks)),
 		crowded: len(config.Tracks) >= prefetch.Worthwhile, limit: maxPaths, losses: config.Losses, gains: map[[2]int]float64{}}
 	if config.Links != nil {
 		s.linked, s.sortedUntil = model.PathFinder(config), timeq.Never
 		return s
 	}
+	s.flat = !model.Physical
 	for _, track := range config.Tracks {
-		m := mover{track: track}
-		m.startLeg()
-		s.movers, s.moving = append(s.movers, m), s.moving || len(track) > 1
+		s.add(track)
+		s.moving = s.moving || len(track) > 1
 		for _, w := range track {
 			s.lowest, s.highest = min(s.lowest, w.Z), max(s.highest, w.Z)
 		}
@@ -75,11 +81,12 @@ func newSpace(config channel.Config, model *power.Model) *space {
 	return s
 }
 
-// from returns the paths of a node's frames, in order of number. They are valid until the next call.
-func (s *space) from(node int, now time.Duration) []path {
-	if now >= s.sortedUntil {
+// from returns the paths of a node's frames.
+func (s *space) from(node int, now time.Duration) *paths {
+	if s.moveTo(now); now >= s.sortedUntil {
 		s.sort(now)
-		clear(s.listed)
+		clear(s.paths)
+		s.kept = 0
 	}
 	for ; len(s.losses) > 0 && s.losses[0].At <= now; s.losses = s.losses[1:] {
 		loss := s.losses[0]
@@ -87,19 +94,17 @@ func (s *space) from(node int, now time.Duration) []path {
 		s.forget(loss.A)
 		s.forget(loss.B)
 	}
-	switch {
-	case !s.listed[node]:
+	if !s.paths[node].made {
 		s.keep(node, s.list(node, now))
-	case s.moving:
-		s.measure(node, s.paths[node], now)
 	}
-	return s.paths[node]
+	return &s.paths[node]
 }
 
 // prefetch prepares for from.
 func (s *space) prefetch(node int) {
 	if s.crowded {
-		prefetch.Slice(s.paths[node])
+		prefetch.Slice(s.paths[node].near)
+		prefetch.Slice(s.paths[node].mean)
 	}
 }
 
@@ -115,23 +120,31 @@ func (s *space) gain(a, b int) float64 {
 	return gain
 }
 
-// list makes a node's list, which holds until the next sort or a change in one of its losses.
-func (s *space) list(node int, now time.Duration) []path {
-	s.scratch = s.scratch[:0]
+// list makes a node's lists, which hold until the next sort or a change in one of its losses.
+func (s *space) list(node int, now time.Duration) (p paths) {
 	if s.linked != nil {
-		for _, p := range s.linked(node) {
-			gain := s.gain(node, p.To)
-			s.scratch = append(s.scratch, path{p.To, p.Watts * gain, gain, p.Delivery})
+		for _, link := range s.linked(node) {
+			p.mean = append(p.mean, signal{&s.stations[link.To], link.Watts * s.gain(node, link.To)})
+			p.deliveries = append(p.deliveries, link.Delivery)
 		}
-		return s.scratch
+		return p
 	}
-	for _, n := range s.near(node) {
-		if gain := s.gain(node, n); s.model.Shadowing == 0 || gain*s.ceiling(node, n) >= s.model.Followed {
-			s.scratch = append(s.scratch, path{to: n, gain: gain, delivery: 1})
-		}
+	near := s.near(node)
+	if s.model.Shadowing > 0 || len(s.gains) > 0 {
+		near = slices.DeleteFunc(near, func(n wire.Node) bool {
+			gain := s.gain(node, int(n))
+			if s.model.Shadowing > 0 && gain*s.ceiling(node, int(n)) < s.model.Followed {
+				return true
+			}
+			p.gains = append(p.gains, gain)
+			return false
+		})
 	}
-	s.measure(node, s.scratch, now)
-	return s.scratch
+	if p.near = slices.Clone(near); s.moving {
+		return p
+	}
+	mean, weakest := s.measure(node, &p, now, nil)
+	return paths{mean: slices.Clone(mean), weakest: weakest}
 }
 
 // ceiling is the most power, before shadowing, between two nodes until the next sort.
@@ -139,51 +152,77 @@ func (s *space) ceiling(a, b int) float64 {
 	return s.model.Ceiling(max(s.places[a].from(s.places[b])-s.margin, 0), s.lowest, s.highest)
 }
 
-// measure brings the powers in a node's list up to date.
-func (s *space) measure(node int, paths []path, now time.Duration) {
-	for i := 0; i < len(paths) && s.crowded; i++ {
-		prefetch.Start(&s.movers[paths[i].to], prefetch.Line)
+// measure returns the mean signals of a node's frame that are strong enough to matter, and a power that none of
+// them is below. It uses the room in signals.
+func (s *space) measure(node int, p *paths, now time.Duration, signals []signal) (_ []signal, weakest float64) {
+	m := s.model
+	signals = slices.Grow(signals[:0], len(p.near))[:len(p.near)]
+	if !m.Physical && m.Exponent == 0 && p.gains == nil {
+		signals = s.distances(node, p.near, now, signals)
+		return signals, twoRay(m, signals)
 	}
-	x, y, z := s.movers[node].at(now)
-	for i := range paths {
-		p, to := &paths[i], &s.movers[paths[i].to]
-		to.advance(now)
-		toX, toY, toZ := to.onLeg(now)
+	x, y, z := s.legs[node].at(now)
+	found := 0
+	for i, to := range p.near {
+		toX, toY, toZ := s.legs[to].at(now)
 		dx, dy, dz := toX-x, toY-y, toZ-z
-		p.watts = 0
-		if s.model.Physical {
-			if watts := s.model.Over(math.Sqrt(dx*dx+dy*dy+dz*dz), z, toZ) * p.gain; watts >= s.model.Followed {
-				p.watts = watts
-			}
-		} else if metres := math.Sqrt(dx*dx + dy*dy); metres <= s.model.Reach {
-			p.watts = s.model.At(metres) * p.gain
+		metres := math.Sqrt(dx*dx + dy*dy + dz*dz)
+		watts := m.Over(metres, z, toZ)
+		if p.gains != nil {
+			watts *= p.gains[i]
+		}
+		if signals[found] = (signal{&s.stations[to], watts}); m.Physical && watts >= m.Followed || !m.Physical && metres <= m.Reach {
+			found++
 		}
 	}
+	return signals[:found], 0
 }
 
-func (s *space) keep(node int, paths []path) {
-	if room := cap(s.paths[node]); room < len(paths) || room > 2*len(paths) {
-		s.forget(node)
-		for room = len(paths) + len(paths)/8; s.kept > 0 && s.kept+room > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
-			s.forget(s.hand)
+// distances and twoRay are measure for the usual disc. That runs for every frame among moving nodes, and
+// loops that make no call are twice as fast. In between them, the signals have metres in place of watts.
+func (s *space) distances(node int, near []wire.Node, now time.Duration, signals []signal) []signal {
+	legs, stations, reach, found := s.legs, s.stations, s.model.Reach, 0
+	x, y, _ := legs[node].at(now)
+	for _, to := range near {
+		toX, toY, _ := legs[to].at(now)
+		dx, dy := toX-x, toY-y
+		metres := math.Sqrt(dx*dx + dy*dy)
+		if signals[found] = (signal{&stations[to], metres}); metres <= reach {
+			found++
 		}
-		s.paths[node], s.kept = make([]path, room), s.kept+room
 	}
-	s.paths[node], s.listed[node] = append(s.paths[node][:0], paths...), true
+	return signals[:found]
+}
+
+func twoRay(m *power.Model, signals []signal) (weakest float64) {
+	weakest = math.Inf(1)
+	for i := range signals {
+		watts := m.Tx * m.TwoRay(signals[i].watts, power.AntennaHeight*power.AntennaHeight)
+		if signals[i].watts = watts; watts < weakest {
+			weakest = watts
+		}
+	}
+	return weakest
+}
+
+func (s *space) keep(node int, p paths) {
+	for ; s.kept > 0 && s.kept+p.size() > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
+		s.forget(s.hand)
+	}
+	p.made = true
+	s.paths[node], s.kept = p, s.kept+p.size()
 }
 
 func (s *space) forget(node int) {
-	s.kept -= cap(s.paths[node])
-	s.paths[node], s.listed[node] = nil, false
+	s.kept -= s.paths[node].size()
+	s.paths[node] = paths{}
 }
 
 // travelTime returns how long a signal takes between two nodes that have positions.
 func (s *space) travelTime(a, b int, now time.Duration) time.Duration {
-	x, y, z := s.movers[a].at(now)
-	toX, toY, toZ := s.movers[b].at(now)
-	metres := math.Hypot(toX-x, toY-y)
-	if s.model.Physical {
-		metres = math.Hypot(metres, toZ-z)
-	}
+	s.moveTo(now)
+	x, y, z := s.legs[a].at(now)
+	toX, toY, toZ := s.legs[b].at(now)
+	metres := math.Hypot(math.Hypot(toX-x, toY-y), toZ-z)
 	return time.Duration(metres / power.LightSpeed * 1e9)
 }
