@@ -23,6 +23,7 @@ import (
 
 	"meshemu/channel"
 	"meshemu/internal/power"
+	"meshemu/internal/prefetch"
 	"meshemu/internal/timeq"
 )
 
@@ -159,6 +160,10 @@ func New(config channel.Config) channel.Channel {
 }
 
 func (a *air) Send(at time.Duration, node int, frame []byte) {
+	if a.space.crowded {
+		prefetch.Value(&a.stations[node])
+		prefetch.Value(&a.space.paths[node])
+	}
 	tx := a.newFrame()
 	tx.msdu = a.newMSDU(node, frame)
 	a.events.Push(at, event{kind: sendEvent, station: int32(node), frame: tx.number})

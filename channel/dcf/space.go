@@ -25,7 +25,7 @@ type paths struct {
 	// deliveries has the share of frames that each does not lose.
 	mean       []signal
 	deliveries []float64
-	weakest    float64 // of mean
+	weakest    float64 // no frame is below it before fading; it is 0 where links may lose one
 	made       bool
 }
 

@@ -25,7 +25,8 @@ const (
 type Receiver interface {
 	// Prefetch asks for what lies so many pointers away: at depth 0 for the Receiver itself. It is called
 	// for each depth in turn, so it may read what it has asked for at a lesser one. It changes nothing.
-	Prefetch(frame wire.Ethernet, depth int)
+	// The frame is nil before a timer or a status. It reports whether the node will probably send on what it hears.
+	Prefetch(frame wire.Ethernet, depth int) (sends bool)
 }
 
 // Value asks for a value. The pointer may be nil.
@@ -34,11 +35,19 @@ func Value[T any](p *T) { Start(p, unsafe.Sizeof(*p)) }
 // First asks for the line in which a value begins. The pointer may be nil.
 func First[T any](p *T) { line(unsafe.Pointer(p)) }
 
+// Closure asks for the variables that a function has captured.
+func Closure(f func()) { lines(*(*unsafe.Pointer)(unsafe.Pointer(&f)), Line) }
+
 // Start asks for the first bytes of a value.
 func Start[T any](p *T, bytes uintptr) {
 	if p != nil {
 		lines(unsafe.Pointer(p), bytes)
 	}
+}
+
+// Between asks for the part of a struct from one field up to another.
+func Between[A, B any](from *A, to *B) {
+	lines(unsafe.Pointer(from), uintptr(unsafe.Pointer(to))-uintptr(unsafe.Pointer(from)))
 }
 
 // Slice asks for the elements of a slice, or the first of them if they are many.

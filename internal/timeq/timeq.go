@@ -86,6 +86,14 @@ func (q *Queue[E]) grow() {
 	}
 }
 
+// Peek returns the event that is next on the wheel, which mostly is the next of all, or nil.
+func (q *Queue[E]) Peek() *E {
+	if head := q.heads[q.first&(slots-1)]; head != 0 {
+		return &q.links[head].event
+	}
+	return nil
+}
+
 // Pop removes the next event.
 func (q *Queue[E]) Pop() (at time.Duration, event E) {
 	at, head := q.Next(), &q.heads[q.first&(slots-1)]

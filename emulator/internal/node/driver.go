@@ -6,9 +6,7 @@ import (
 
 	"meshemu/channel"
 	"meshemu/internal/cosim"
-	"meshemu/internal/driver"
 	"meshemu/internal/power"
-	"meshemu/protocols"
 	"meshemu/protocols/wire"
 )
 
@@ -66,22 +64,19 @@ func average(mean *float64, sample float64) {
 
 // wifi is the protocols.Radio of one life.
 type wifi struct {
-	node *Node
-	// watts and attempts belong to the call of Receive or Done that is under way.
-	watts    float64
-	peers    map[wire.MAC]*peer
-	attempts driver.Attempts
-	sweptAt  time.Duration // when peers were last forgotten
+	node    *Node
+	peers   map[wire.MAC]*peer
+	sweptAt time.Duration // when peers were last forgotten
 }
 
 func (w *wifi) Signal() (float64, bool) {
-	if w.watts == 0 {
+	if w.node.watts == 0 {
 		return 0, false
 	}
-	return power.DBm(w.watts), true
+	return power.DBm(w.node.watts), true
 }
 
-func (w *wifi) Attempts() (tries, bitRate int) { return w.attempts.Tries, w.attempts.Rate }
+func (w *wifi) Attempts() (tries, bitRate int) { return w.node.attempts.Tries, w.node.attempts.Rate }
 
 func (w *wifi) RateTo(neighbour wire.MAC) int {
 	plan, p := &w.node.plan, w.peers[neighbour]
@@ -124,24 +119,12 @@ func (w *wifi) peer(mac wire.MAC) *peer {
 	return p
 }
 
-// receive gives a protocol a frame.
-func (w *wifi) receive(protocol protocols.Protocol, frame wire.Ethernet, watts float64) {
-	if w.node.adapts && watts > 0 {
-		average(&w.peer(frame.Src()).watts, watts)
-	}
-	w.watts = watts
-	protocol.Receive(frame)
-	w.watts = 0
-}
+func (w *wifi) hear(from wire.MAC, watts float64) { average(&w.peer(from).watts, watts) }
 
-// done gives a protocol a status.
-func (w *wifi) done(protocol protocols.Protocol, frame *protocols.Frame, status protocols.Status, attempts driver.Attempts) {
-	if w.node.adapts && attempts.Rate > 0 && !frame.Bytes.Dst().IsGroup() {
-		p := w.peer(frame.Bytes.Dst())
-		average(&p.bitTime, 1/float64(attempts.Rate))
+func (w *wifi) sent(to wire.MAC, bitRate int) {
+	if bitRate > 0 && !to.IsGroup() {
+		p := w.peer(to)
+		average(&p.bitTime, 1/float64(bitRate))
 		p.sentAt = w.node.agenda.now
 	}
-	w.attempts = attempts
-	protocol.Done(*frame, status)
-	w.attempts = driver.Attempts{}
 }

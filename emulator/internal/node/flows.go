@@ -63,7 +63,7 @@ func (s *source) send(due time.Duration) {
 		return
 	}
 	traffic.Fill(s.payload, n.plan.Seed, id, due)
-	if !n.life.borrows {
+	if !n.borrows {
 		s.packet = make([]byte, 0, len(s.payload)+headersLen)
 	}
 	s.packet = wire.AppendUDP(s.packet[:0], self.Addr(), s.To, uint16(id.Number()), scenario.TTL, wire.FlowPort, s.payload)

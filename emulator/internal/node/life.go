@@ -16,8 +16,7 @@ type life struct {
 	node     *Node
 	agenda   *Agenda
 	protocol protocols.Protocol
-	wifi     wifi
-	borrows  bool // the protocol is a spare.Borrower
+	wifi     *wifi
 }
 
 func (l *life) alive() bool { return l.node.life == l }
@@ -28,7 +27,7 @@ func (l *life) After(d time.Duration, f func()) {
 	l.agenda.set(l.agenda.now+min(max(d, 0), Never-l.agenda.now), l, f)
 }
 
-func (l *life) Rand() *rand.Rand { return l.node.rng }
+func (l *life) Rand() *rand.Rand { return &l.node.rng.Rand }
 
 func (l *life) Deliver(packet wire.IPv4) { l.node.sink(packet) }
 

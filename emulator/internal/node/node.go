@@ -4,9 +4,7 @@ package node
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"time"
-	"unsafe"
 
 	"meshemu/emulator/internal/capture"
 	"meshemu/emulator/internal/ledger"
@@ -33,23 +31,26 @@ type Radio interface {
 
 // Node is a running node. What every frame needs comes first, to share a line of the processor's cache.
 type Node struct {
-	life                          *life             // nil while the node is down
-	prefetcher                    prefetch.Receiver // the protocol, if it is one
-	capture                       *capture.File
-	mac                           wire.MAC
-	adapts, aggregates, handovers bool // as in the plan
-	queueLen                      int  // as History was last told
-	inRadio                       window
-	first                         life // which is mostly the only one
+	life            *life             // nil while the node is down
+	prefetcher      prefetch.Receiver // the protocol, if it is one
+	capture         *capture.File
+	mac             wire.MAC
+	adapts, borrows bool    // the first as in the plan, the second if the protocol is a spare.Borrower
+	queueLen        int     // as History was last told
+	watts           float64 // of the frame that the protocol is being given
+	first           life    // which is mostly the only one
+	inRadio         window
 
-	agenda *Agenda
-	radio  Radio
-	rng    *rand.Rand
-	book   func(ledger.Entry)
-	// returning has the packets of the frame whose status the protocol is being told.
+	// From here on is what it needs when it sends.
+	rng                   stream.Stream
+	counts                counts // until Finish adds them to Stats
+	aggregates, handovers bool   // as in the plan
+	agenda                *Agenda
+	radio                 Radio
+	book                  func(ledger.Entry)
+	// These two are of the frame whose status the protocol is being told.
 	returning []wire.PacketID
-
-	counts counts // until Finish adds them to Stats
+	attempts  driver.Attempts
 
 	Stats Stats
 
@@ -76,8 +77,9 @@ func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file
 			firstLegs: plan.FirstLegs},
 		mac: plan.Config.Self.MAC(), adapts: plan.Radio.Adapts, aggregates: plan.Radio.Aggregates, handovers: plan.Handovers,
 		plan: plan, spec: spec, agenda: agenda, radio: radio, book: record, capture: file,
-		rng: stream.New(plan.Seed, "protocol", int(plan.Config.Self)), justSelf: []wire.Node{plan.Config.Self},
+		justSelf: []wire.Node{plan.Config.Self},
 	}
+	n.rng.Start(plan.Seed, "protocol", int(plan.Config.Self))
 	n.plan.Config.FirstStart = true
 	agenda.set(0, nil, n.up)
 	for _, e := range plan.Events {
@@ -103,10 +105,10 @@ func (n *Node) up() {
 	if n.life = &n.first; n.past != nil {
 		n.life = new(life)
 	}
-	*n.life = life{node: n, agenda: n.agenda, wifi: wifi{node: n}}
-	n.plan.Config.Radio = &n.life.wifi
+	*n.life = life{node: n, agenda: n.agenda, wifi: &wifi{node: n}}
+	n.plan.Config.Radio = n.life.wifi
 	n.life.protocol = n.spec.New(n.life, n.plan.Config)
-	n.life.borrows = n.agenda.buffers.Lend(n.life.protocol)
+	n.borrows = n.agenda.buffers.Lend(n.life.protocol)
 	n.prefetcher, _ = n.life.protocol.(prefetch.Receiver)
 	n.plan.Config.FirstStart = false
 	n.life.protocol.Start()
@@ -165,27 +167,6 @@ func (n *Node) report(event ledger.Event, id wire.PacketID, reason string) {
 	n.record(ledger.Entry{Event: event, Node: n.plan.Config.Self, Packet: id, Reason: reason})
 }
 
-// Prefetch implements prefetch.Receiver.
-func (n *Node) Prefetch(frame wire.Ethernet, depth int) {
-	if depth == 0 {
-		prefetch.Start(n, unsafe.Offsetof(n.first)+unsafe.Offsetof(n.first.wifi)+unsafe.Offsetof(n.first.wifi.peers))
-	}
-	if n.prefetcher != nil {
-		n.prefetcher.Prefetch(frame, depth)
-	}
-}
-
-// PrefetchDone is Prefetch for a status.
-func (n *Node) PrefetchDone(depth int) {
-	switch depth {
-	case 0:
-		prefetch.Start(n, unsafe.Offsetof(n.Stats))
-		prefetch.Value(&n.Stats.Pace)
-	case 1:
-		prefetch.Slice(n.inRadio.frames)
-	}
-}
-
 // Receive takes a frame that the radio heard, and may keep it. Its power is 0 if it is not known.
 func (n *Node) Receive(frame []byte, watts float64) {
 	switch {
@@ -200,7 +181,12 @@ func (n *Node) Receive(frame []byte, watts float64) {
 		if *(*wire.MAC)(frame) == n.mac {
 			n.Stats.heard(wire.Ethernet(frame).Src(), watts)
 		}
-		n.life.wifi.receive(n.life.protocol, frame, watts)
+		if n.adapts && watts > 0 {
+			n.life.wifi.hear(wire.Ethernet(frame).Src(), watts)
+		}
+		n.watts = watts
+		n.life.protocol.Receive(frame)
+		n.watts = 0
 		n.feedRadio()
 	}
 }
@@ -224,8 +210,11 @@ func (n *Node) Done(status protocols.Status, attempts driver.Attempts) {
 	n.settle(oldest, &attempts)
 	n.Stats.settled(n.agenda.now, *oldest, attempts)
 	n.returning = oldest.Packets
-	n.life.wifi.done(n.life.protocol, &oldest.Frame, status, attempts)
-	n.returning = nil
+	if n.attempts = attempts; n.adapts {
+		n.life.wifi.sent(oldest.Bytes.Dst(), attempts.Rate)
+	}
+	n.life.protocol.Done(oldest.Frame, status)
+	n.returning, n.attempts = nil, driver.Attempts{}
 	n.agenda.buffers.Done(&oldest.Frame)
 	n.inRadio.pop()
 	before := len(n.inRadio.frames)

@@ -107,11 +107,16 @@ func (r *run) makeNodes(j job.Job) error {
 
 // takeTurns lets the channel run and then the nodes, and moves reached on.
 func (r *run) takeTurns(reached *time.Duration) error {
+	crowded := len(r.radios) >= prefetch.Worthwhile
+	if crowded {
+		r.agenda.Prefetch(0)
+	}
 	now, reports, err := r.channel.Advance(min(r.agenda.Next(), r.end))
 	if err != nil {
 		return err
 	}
-	if *reached = now; len(r.radios) >= prefetch.Worthwhile {
+	if *reached = now; crowded {
+		r.agenda.Prefetch(1)
 		r.prefetch(reports)
 	}
 	for i := range reports {
@@ -138,10 +143,8 @@ func (r *run) takeTurns(reached *time.Duration) error {
 func (r *run) prefetch(reports []channel.Report) {
 	for depth := range prefetch.Depth {
 		for i := range reports {
-			if report := &reports[i]; len(report.Frame) >= wire.EthernetLen {
+			if report := &reports[i]; report.Frame == nil || len(report.Frame) >= wire.EthernetLen {
 				r.radios[report.Node].node.Prefetch(report.Frame, depth)
-			} else {
-				r.radios[report.Node].node.PrefetchDone(depth)
 			}
 		}
 	}

@@ -115,8 +115,8 @@ func (n *Node) Send(packet wire.IPv4) {
 }
 
 // Prefetch implements prefetch.Receiver.
-func (n *Node) Prefetch(frame wire.Ethernet, depth int) {
-	n.prefetcher.Prefetch(frame, depth)
+func (n *Node) Prefetch(frame wire.Ethernet, depth int) (sends bool) {
+	return n.prefetcher.Prefetch(frame, depth)
 }
 
 // Receive implements protocols.Protocol. The coding layer tells the queue rule of its own frames.

@@ -9,9 +9,7 @@ package link
 import (
 	"slices"
 	"time"
-	"unsafe"
 
-	"meshemu/internal/prefetch"
 	"meshemu/internal/spare"
 	"meshemu/protocols"
 	"meshemu/protocols/internal/flat"
@@ -43,17 +41,18 @@ type Layer struct {
 	control []controlFrame
 	data    []Entry // a stretch of store
 
+	// From here on is what the node needs when it sends.
+	buffers   *spare.Buffers // nil unless borrowed
+	jittering int            // broadcasts that have yet to join control
+	config    Config
 	// Only host addresses of the mesh are entered, each with one MAC, which bounds both tables.
 	byAddr flat.Numbers[wire.Addr, *neighbour]
 	ruling
-	sweepAt   int // the size of byAddr at which to look for neighbours to forget
-	store     []Entry
-	jittering int            // broadcasts that have yet to join control
-	buffers   *spare.Buffers // nil unless borrowed
+	sweepAt int // the size of byAddr at which to look for neighbours to forget
+	store   []Entry
 
 	// Drop accounts for a packet that the data queue refuses or its rule drops. A router may replace it.
 	Drop        func(e Entry, reason string)
-	config      Config
 	unreachable func(wire.Addr)
 }
 
@@ -75,21 +74,6 @@ func New(host protocols.Host, config Config, unreachable func(neighbour wire.Add
 		addr:        config.Self.Addr(),
 		key:         macKey(config.Self.MAC()),
 		unreachable: unreachable,
-	}
-}
-
-// BusyBytes is how much of a Layer every frame needs.
-const BusyBytes = unsafe.Offsetof(Layer{}.byAddr)
-
-// Prefetch implements prefetch.Receiver.
-func (l *Layer) Prefetch(frame wire.Ethernet, depth int) {
-	switch depth {
-	case 0:
-		prefetch.Start(l, BusyBytes)
-	case 1:
-		l.byMAC.Prefetch(senderKey(frame))
-	case 2:
-		prefetch.First(l.byMAC.Get(senderKey(frame)))
 	}
 }
 

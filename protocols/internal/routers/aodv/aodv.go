@@ -38,7 +38,7 @@ type Router struct {
 	lastSeen    seenRequest
 	discoveries []*discovery // oldest first, at most one per destination
 	table       table
-	blacklist   expiry.Map[wire.Addr, struct{}]
+	shunsUntil  protocols.Time // when the last of the blacklist lapses
 	link        link.Layer
 
 	hello       helloState
@@ -48,7 +48,8 @@ type Router struct {
 
 	requestID            uint32
 	ipID                 uint16
-	buffered             int                          // packets in all discoveries
+	buffered             int // packets in all discoveries
+	blacklist            expiry.Map[wire.Addr, struct{}]
 	unacked              map[wire.Addr]protocols.Time // since when a neighbour has owed an RREP-ACK
 	rreqLimit, rerrLimit RateLimit
 	firstStart           bool

@@ -67,7 +67,7 @@ func (r *Router) postponeHello() {
 
 func (r *Router) receiveHello(env envelope, m aodvmsg.RREP) {
 	r.acknowledge(env, m)
-	if r.blacklist.Has(env.from, r.host.Now()) {
+	if r.blacklisted(env.from, r.host.Now()) {
 		return
 	}
 	interval, ok := m.Extensions.HelloInterval()

@@ -112,5 +112,10 @@ func (r *Router) addToBlacklist(neighbour wire.Addr) {
 	delete(r.unacked, neighbour)
 	if r.blacklist.Put(neighbour, struct{}{}, now, now.Add(r.options.BlacklistTimeout)) {
 		r.host.Count("aodv.blacklisted", 1)
+		r.shunsUntil = now.Add(r.options.BlacklistTimeout)
 	}
+}
+
+func (r *Router) blacklisted(neighbour wire.Addr, now protocols.Time) bool {
+	return now < r.shunsUntil && r.blacklist.Has(neighbour, now)
 }

@@ -21,7 +21,7 @@ type seenRequest struct {
 // on (section 6.5).
 func (r *Router) receiveRequest(env envelope, m *aodvmsg.RREQ) {
 	now := r.host.Now()
-	if r.blacklist.Has(env.from, now) {
+	if r.blacklisted(env.from, now) {
 		r.host.Count("aodv.rreq_blacklisted", 1)
 		return
 	}

@@ -1,0 +1,32 @@
+package link
+
+import (
+	"unsafe"
+
+	"meshemu/internal/prefetch"
+	"meshemu/protocols/wire"
+)
+
+// BusyBytes is how much of a Layer every frame needs.
+const BusyBytes = unsafe.Offsetof(Layer{}.buffers)
+
+// Prefetch implements prefetch.Receiver.
+func (l *Layer) Prefetch(frame wire.Ethernet, depth int) (sends bool) {
+	switch {
+	case frame == nil && depth == 0:
+		prefetch.Between(l, &l.config.ARPInterval)
+	case frame == nil && depth == 1:
+		prefetch.First(unsafe.SliceData(l.control))
+	case frame == nil:
+	case depth == 0:
+		prefetch.Start(l, BusyBytes)
+	case depth == 1:
+		l.byMAC.Prefetch(senderKey(frame))
+	default:
+		prefetch.First(l.byMAC.Get(senderKey(frame)))
+	}
+	return depth > 0 && frame != nil && receiverKey(frame) == l.key
+}
+
+// PrefetchSending prepares for a packet or a broadcast that is about to be queued.
+func (l *Layer) PrefetchSending() { prefetch.Between(&l.buffers, &l.Drop) }
