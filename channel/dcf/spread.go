@@ -48,14 +48,15 @@ func (a *air) draw(from int, signals []signal, deliveries []float64) {
 // raiseIdle is sense for the many stations that a frame finds idle and leaves so, in a loop that makes no call.
 // It returns the places of the other signals, which are valid until it or lowerIdle is next called.
 func (a *air) raiseIdle(tx *transmission) []uint16 {
-	notable, mostSlots, busyUntil := a.model.Decode, 0, tx.end
+	// On the disc, a station that has been counting slots must take off those that have passed.
+	notable, counting, busyUntil := a.model.Decode, a.now, tx.end
 	if a.model.Physical {
-		notable, mostSlots, busyUntil = a.model.Busy, maxWindow, 0
+		notable, counting, busyUntil = a.model.Busy, 0, 0
 	}
 	others, count := &a.places, uint16(0)
 	for i, signal := range tx.signals {
 		m := &signal.at.medium
-		if watts := m.watts + signal.watts; watts < notable && m.locked == nil && m.slots <= mostSlots {
+		if watts := m.watts + signal.watts; watts < notable && m.locked == nil && (m.busyUntil >= counting || m.slots == 0) {
 			m.sensed, m.watts, m.busyUntil = m.sensed+1, watts, max(m.busyUntil, busyUntil)
 		} else {
 			others[count] = uint16(i)

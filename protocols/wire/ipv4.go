@@ -33,7 +33,7 @@ func ParseIPv4(b []byte) (IPv4, error) {
 	if header < ipv4Len || total < header || total > len(b) {
 		return nil, errIPv4Length
 	}
-	if binary.BigEndian.Uint16(b[10:]) != 0 && checksum(b[:header], 0) != 0 {
+	if binary.BigEndian.Uint16(b[10:]) != 0 && headerChecksum(b[:header]) != 0 {
 		return nil, errIPv4Checksum
 	}
 	return b[:total:total], nil
@@ -84,7 +84,7 @@ func (p IPv4) TTL() uint8 { return p[8] }
 // that nobody else has seen yet.
 func (p IPv4) SetTTL(ttl uint8) {
 	binary.BigEndian.PutUint32(p[8:], uint32(ttl)<<24|uint32(p[9])<<16)
-	binary.BigEndian.PutUint16(p[10:], checksum(p[:p.headerLen()], 0))
+	binary.BigEndian.PutUint16(p[10:], headerChecksum(p[:p.headerLen()]))
 }
 
 // Port returns the destination port of an unfragmented UDP packet, and otherwise 0.
@@ -129,6 +129,20 @@ func checksum(b []byte, sum uint64) uint16 {
 	for i, last := range b {
 		sum += uint64(last) << (8 * i)
 	}
+	return fold(sum)
+}
+
+// headerChecksum is checksum without a loop for a header that has no options.
+func headerChecksum(b []byte) uint16 {
+	if len(b) != ipv4Len {
+		return checksum(b, 0)
+	}
+	word := func(at int) uint64 { return uint64(binary.LittleEndian.Uint32(b[at:])) }
+	return fold(word(0) + word(4) + word(8) + word(12) + word(16))
+}
+
+// fold turns a sum of little-endian words into a checksum.
+func fold(sum uint64) uint16 {
 	folded, carry32 := bits.Add32(uint32(sum>>32), uint32(sum), 0)
 	folded += carry32
 	return ^bits.ReverseBytes16(uint16((folded + bits.RotateLeft32(folded, 16)) >> 16))
