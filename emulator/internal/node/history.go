@@ -1,6 +1,8 @@
 package node
 
 import (
+	"iter"
+	"slices"
 	"time"
 
 	"meshemu/internal/timelinefile"
@@ -15,24 +17,47 @@ const Everyone = -1
 
 // History is what a node did when. Its lists are in order of interval.
 type History struct {
-	// Queue is the queue's length integrated over each interval, in packet nanoseconds.
-	Queue [Intervals]float64
-	Links []LinkUse
-	Marks []Mark
-	// Episodes counts the marks of each episode.
-	Episodes map[uint64]int
-
 	duration time.Duration
 	queueLen int
 	since    time.Duration // of queueLen
+
+	// Links has the last interval in which data was sent, and Earlier the others. AllLinks lists both.
+	Links   []LinkUse
+	Earlier packed
+	Marks   []Mark
+	// Episodes counts the marks of each episode.
+	Episodes map[uint64]int
+	// Queue is the queue's length integrated over each interval, in packet nanoseconds.
+	Queue [Intervals]float64
 }
 
 // LinkUse is the data that went to one neighbour in one interval. A frame for several counts for
-// each, with an equal part of its bytes. A long run of moving nodes has very many, so it is kept small.
+// each, with an equal part of its bytes.
 type LinkUse struct {
 	Interval, To  int32
 	Frames, Coded uint32
 	Bytes         float64
+}
+
+func (u *LinkUse) pack(p packed) packed {
+	return p.putInt(int(u.Interval)).putInt(int(u.To)).putInt(int(u.Frames)).putInt(int(u.Coded)).putFloat(u.Bytes)
+}
+
+func unpackLinkUse(p *packed) LinkUse {
+	return LinkUse{int32(p.getInt()), int32(p.getInt()), uint32(p.getInt()), uint32(p.getInt()), p.getFloat()}
+}
+
+// AllLinks lists the use of links in all intervals.
+func (h *History) AllLinks() iter.Seq[LinkUse] {
+	earlier, last := h.Earlier, h.Links
+	return func(yield func(LinkUse) bool) {
+		for rest := earlier; len(rest) > 0; {
+			if !yield(unpackLinkUse(&rest)) {
+				return
+			}
+		}
+		slices.Values(last)(yield)
+	}
 }
 
 // Mark counts a protocol's marks of one name in one interval.
@@ -74,11 +99,15 @@ func (h *History) transmitted(now time.Duration, frame protocols.Frame) {
 }
 
 func (h *History) use(now time.Duration, to int32, frame protocols.Frame, shares int) {
-	interval, i := int32(h.interval(now)), len(h.Links)-1
-	for i >= 0 && h.Links[i].Interval == interval && h.Links[i].To != to {
-		i--
+	interval := int32(h.interval(now))
+	if len(h.Links) > 0 && h.Links[0].Interval != interval {
+		for i := range h.Links {
+			h.Earlier.add(h.Links[i].pack(make(packed, 0, recordRoom)))
+		}
+		h.Links = nil
 	}
-	if i < 0 || h.Links[i].Interval != interval {
+	i := slices.IndexFunc(h.Links, func(u LinkUse) bool { return u.To == to })
+	if i < 0 {
 		i, h.Links = len(h.Links), append(h.Links, LinkUse{Interval: interval, To: to})
 	}
 	link := &h.Links[i]

@@ -72,7 +72,7 @@ func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file
 		return nil, fmt.Errorf("there is no protocol %q", plan.Protocol)
 	}
 	n := &Node{
-		Stats: Stats{Counters: map[string]int{}, ByFlow: map[int]*Transmissions{}, History: History{duration: plan.Duration},
+		Stats: Stats{Counters: map[string]int{}, History: History{duration: plan.Duration},
 			firstLegs: plan.FirstLegs},
 		mac: plan.Config.Self.MAC(), adapts: plan.Radio.Adapts, aggregates: plan.Radio.Aggregates, handovers: plan.Handovers,
 		plan: plan, spec: spec, agenda: agenda, radio: radio, book: record, capture: file,
@@ -198,7 +198,7 @@ func (n *Node) Receive(frame []byte, watts float64) {
 			n.capture.Add(n.agenda.now, frame)
 		}
 		if *(*wire.MAC)(frame) == n.mac {
-			n.Stats.heard(wire.Ethernet(frame).Src(), watts)
+			n.Stats.heard(n.agenda.now, wire.Ethernet(frame).Src(), watts)
 		}
 		n.life.wifi.receive(n.life.protocol, frame, watts)
 		n.feedRadio()

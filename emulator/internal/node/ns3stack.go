@@ -57,7 +57,7 @@ func (h stackHost) Transmitted(frame protocols.Frame) {
 }
 
 func (h stackHost) Settled(to wire.MAC, bytes int, attempts driver.Attempts) {
-	h.node.Stats.tried(to, bytes, attempts)
+	h.node.Stats.tried(h.node.agenda.now, to, bytes, attempts)
 }
 
 func (h stackHost) GiveUp(packet wire.PacketID, reason string) {

@@ -138,9 +138,9 @@ func (r *Result) addFlows(s *scenario.Scenario, accounts []ledger.Totals, outcom
 	legs := s.Legs()
 	flows := make([]traffic, len(s.Flows))
 	for _, stats := range outcome.Nodes {
-		for id, frames := range stats.ByFlow {
-			if id < len(legs) {
-				flows[legs[id].Flow].frames.Add(frames)
+		for _, frames := range stats.ByFlow {
+			if frames.FirstLeg < len(legs) {
+				flows[legs[frames.FirstLeg].Flow].frames.Add(frames.Transmissions())
 			}
 		}
 	}

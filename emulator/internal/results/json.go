@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
+	"strconv"
 
 	"meshemu/emulator/internal/folder"
 )
@@ -66,27 +66,53 @@ func indented(value any, prefix string) []byte {
 	return text
 }
 
-// writeJSON writes the links some at a time, since a long run of moving nodes has very many.
+// writeJSON writes the two long lists an item at a time.
 func (t *timeline) writeJSON(to io.Writer) error {
-	frame := *t
-	frame.Links = [][5]int{}
-	text, err := json.Marshal(&frame)
+	frame := t.Timeline
+	frame.Positions, frame.Links = t.Positions[:0], [][5]int{}
+	rest, err := json.Marshal(&frame)
 	if err != nil {
 		return err
 	}
 	w := bufio.NewWriter(to)
-	opening := []byte(`"links":[`)
-	end := bytes.Index(text, opening) + len(opening)
-	_, _ = w.Write(text[:end])
 	separator := ""
-	for links := range slices.Chunk(t.Links, 100) {
-		list, _ := json.Marshal(links) // of whole numbers
+	open := func(field string) {
+		key := []byte(`"` + field + `":`)
+		end := bytes.Index(rest, key) + len(key) + len("[")
+		_, _ = w.Write(rest[:end])
+		rest, separator = rest[end:], ""
+	}
+	item := func(text []byte) {
 		_, _ = w.WriteString(separator)
-		_, _ = w.Write(list[1 : len(list)-1])
+		_, _ = w.Write(text)
 		separator = ","
 	}
-	_, _ = w.Write(text[end:])
+	open("positions")
+	for _, places := range t.Positions {
+		text, err := json.Marshal(places)
+		if err != nil {
+			return err
+		}
+		item(text)
+	}
+	open("links")
+	var row []byte
+	for n, uses := range t.links {
+		for use := range uses {
+			row = appendRow(row[:0], int(use.Interval), n, int(use.To), int(use.Frames), int(use.Coded))
+			item(row)
+		}
+	}
+	_, _ = w.Write(rest)
 	return w.Flush()
+}
+
+func appendRow(text []byte, numbers ...int) []byte {
+	separator := byte('[')
+	for _, n := range numbers {
+		text, separator = strconv.AppendInt(append(text, separator), int64(n), 10), ','
+	}
+	return append(text, ']')
 }
 
 // Save writes result.json and timeline.json.

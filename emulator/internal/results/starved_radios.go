@@ -39,8 +39,11 @@ func (r *Result) starvedRadios(j job.Job, nodes []node.Stats) []string {
 // costs nothing but delay if the node catches up, so it counts only where the queue overflowed, or
 // where the backlog lasted, as that of TCP does.
 func (r *Result) idleShare(n int, stats *node.Stats) float64 {
+	if stats.Pace.Starved == 0 {
+		return 0
+	}
 	intervals := map[int]bool{}
-	for _, use := range stats.History.Links {
+	for use := range stats.History.AllLinks() {
 		intervals[int(use.Interval)] = true
 	}
 	sending := max(time.Duration(float64(len(intervals))*r.QueueIntervalS*1e9), stats.Pace.Backlogged)

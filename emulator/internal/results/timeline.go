@@ -1,6 +1,7 @@
 package results
 
 import (
+	"iter"
 	"math"
 	"time"
 
@@ -11,29 +12,33 @@ import (
 )
 
 // timeline is timeline.json as a run builds it.
-type timeline timelinefile.Timeline
+type timeline struct {
+	timelinefile.Timeline
+	// links has each node's rows of Links, which stay packed until they are written.
+	links []iter.Seq[node.LinkUse]
+}
 
 func newTimeline(j job.Job, outcome job.Outcome, delay *histogram.Histogram) *timeline {
 	s := j.Scenario
-	uses, _ := countLinks(outcome.Nodes)
-	t := &timeline{
+	t := &timeline{Timeline: timelinefile.Timeline{
 		Format: timelinefile.Format, IntervalS: s.Duration.Seconds() / node.Intervals, Gateways: append([]int{}, s.Gateways()...),
-		Edges: [][2]int{}, Links: make([][5]int, 0, uses), Marks: map[string][][3]int{}, Events: [][3]float64{}, DelayMs: []float64{},
-	}
+		Edges: [][2]int{}, Links: [][5]int{}, Marks: map[string][][3]int{}, Events: [][3]float64{}, DelayMs: []float64{},
+	}}
 	t.addEdges(s, j.Channel)
 	t.addFlows(s, j.Ledger, outcome.Reached)
 	for _, track := range j.Channel.Tracks {
-		var places [][2]float64
-		for i := 0; i == 0 || i <= node.Intervals && len(track) > 1; i++ {
+		places := make([][2]float64, 1)
+		if len(track) > 1 {
+			places = make([][2]float64, node.Intervals+1)
+		}
+		for i := range places {
 			x, y := track.Position(s.Duration * time.Duration(i) / node.Intervals)
-			places = append(places, [2]float64{math.Round(100*x) / 100, math.Round(100*y) / 100})
+			places[i] = [2]float64{math.Round(100*x) / 100, math.Round(100*y) / 100}
 		}
 		t.Positions = append(t.Positions, places)
 	}
 	for n, stats := range outcome.Nodes {
-		for _, use := range stats.History.Links {
-			t.Links = append(t.Links, [5]int{int(use.Interval), n, int(use.To), int(use.Frames), int(use.Coded)})
-		}
+		t.links = append(t.links, stats.History.AllLinks())
 		for _, mark := range stats.History.Marks {
 			t.Marks[mark.Name] = append(t.Marks[mark.Name], [3]int{mark.Interval, n, mark.Count})
 		}

@@ -19,7 +19,7 @@ func TestSeriesLeaveOutFlowsBeyondTheLimitAndAnUnfinishedInterval(t *testing.T) 
 			book.Record(ledger.Entry{Event: ledger.Delivered, Packet: wire.NewPacketID(0, flow, uint32(at/time.Second)), At: at, Size: 100})
 		}
 	}
-	line := timeline{IntervalS: 1}
+	line := timeline{Timeline: timelinefile.Timeline{IntervalS: 1}}
 	line.addFlows(s, book, 2500*time.Millisecond)
 	if len(line.Flows) != timelinefile.MostFlows {
 		t.Fatalf("%d flows have a series", len(line.Flows))
