@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"time"
 
@@ -101,6 +102,9 @@ func (o Options) prepare(ctx context.Context, s *scenario.Scenario) (engine mode
 	return engine, j, folder.ClearForScript(s, o.Out, o.Force)
 }
 
+// From manyNodes up, the nodes' memory is collected as soon as they have ended, for the result to use.
+const manyNodes = 200
+
 // runJob runs a job and saves what came of it. The result is nil if it could not start.
 func (o Options) runJob(ctx context.Context, engine modes.Engine, j job.Job) (*Result, error) {
 	s, dir, log := j.Scenario, folder.Folder(j.Dir), o.Log
@@ -130,6 +134,9 @@ func (o Options) runJob(ctx context.Context, engine modes.Engine, j job.Job) (*R
 		return nil, err
 	}
 	outcome.Faults = append(outcome.Faults, footprint.EndedEarly(ctx, j, outcome.Reached, memory.Available())...)
+	if s.NodeCount() >= manyNodes {
+		runtime.GC()
+	}
 	packetsCSV := savePackets(table, &outcome)
 	if steering.AddOrders(&j, &outcome); j.Scenario != s {
 		err = dir.WriteReplay(j.Scenario)

@@ -34,7 +34,7 @@ func (r *Result) writeJSON(to io.Writer) error {
 	frame := *r
 	frame.Flows, frame.Nodes, frame.Links = r.Flows[:0], r.Nodes[:0], r.Links[:0]
 	w := bufio.NewWriter(to) // keeps the first error for Flush
-	rest := fillList(w, indented(&frame, ""), "flows", r.Flows)
+	rest := fillList(w, indenter("")(&frame), "flows", r.Flows)
 	rest = fillList(w, rest, "nodes", r.Nodes)
 	rest = fillList(w, rest, "links", r.Links)
 	_, _ = w.Write(append(rest, '\n'))
@@ -49,21 +49,29 @@ func fillList[T any](w *bufio.Writer, text []byte, field string, items []T) []by
 	opening := "\n  \"" + field + "\": ["
 	before, rest, _ := bytes.Cut(text, []byte(opening))
 	_, _ = w.Write(before)
+	indented := indenter("    ")
 	for i := range items {
-		_, _ = w.WriteString(opening + "\n    ")
-		_, _ = w.Write(indented(&items[i], "    "))
+		_, _ = w.WriteString(opening)
+		_, _ = w.WriteString("\n    ")
+		_, _ = w.Write(indented(&items[i]))
 		opening = ","
 	}
 	_, _ = w.WriteString("\n  ")
 	return rest
 }
 
-func indented(value any, prefix string) []byte {
-	text, err := json.MarshalIndent(value, prefix, "  ")
-	if err != nil {
-		panic(err) // only a Measure can be NaN
+// indenter returns a function that encodes a value, into the same memory each time.
+func indenter(prefix string) func(value any) []byte {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent(prefix, "  ")
+	return func(value any) []byte {
+		text.Reset()
+		if err := encoder.Encode(value); err != nil {
+			panic(err) // only a Measure can be NaN
+		}
+		return bytes.TrimSuffix(text.Bytes(), []byte("\n"))
 	}
-	return text
 }
 
 // writeJSON writes the two long lists an item at a time.

@@ -162,7 +162,7 @@ func (r *Standalone) addWarnings(s *scenario.Scenario, setup live.Standalone, ou
 }
 
 // JSON returns the text of result.json.
-func (r *Standalone) JSON() []byte { return append(indented(r, ""), '\n') }
+func (r *Standalone) JSON() []byte { return append(indenter("")(r), '\n') }
 
 // WriteSummary writes the result for a person to read.
 func (r *Standalone) WriteSummary(w io.Writer) error {
