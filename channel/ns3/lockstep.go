@@ -15,6 +15,7 @@ type lockstep struct {
 	seat  seat
 	told  []channel.Report
 	heard []byte // the last frame
+	lead  lead
 	// detach undoes the tie to the context.
 	detach func() bool
 }
@@ -34,13 +35,22 @@ func (b Bridge) Lockstep(ctx context.Context, config channel.Config) (channel.Ch
 func (l *lockstep) ShareProcessor() (release func()) { return l.seat.take(l.cmd.Process.Pid) }
 
 func (l *lockstep) Send(at time.Duration, node int, frame []byte) {
-	l.queue(record{kind: kindSend, node: node, at: at, body: frame})
+	l.queue(record{kind: kindSend, flag: flag(l.lead.takeFrame(node)), node: node, at: at, body: frame})
+}
+
+// order sends what is queued, and lets the bridge run.
+func (l *lockstep) order(limit time.Duration) error {
+	l.seat.turn()
+	l.queue(record{kind: kindAdvance, at: limit})
+	return l.flush()
 }
 
 func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report, error) {
-	l.seat.turn()
-	l.queue(record{kind: kindAdvance, at: limit})
-	if err := l.flush(); err != nil {
+	err := l.lead.check(limit)
+	if l.lead.sequel == waits {
+		err = l.order(limit)
+	}
+	if err != nil {
 		return 0, nil, err
 	}
 	for l.told = l.told[:0]; ; {
@@ -51,7 +61,13 @@ func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report
 		report := channel.Report{At: r.at, Node: r.node, Failed: r.flag != 0}
 		switch r.kind {
 		case kindReached:
+			l.lead = lead{sequel: sequel(r.flag), refiller: r.node, at: r.at, limit: limit}
 			return r.at, l.told, nil
+		case kindWaiting:
+			if err := l.order(limit); err != nil {
+				return 0, nil, err
+			}
+			continue
 		case kindHeard:
 			var frame []byte
 			if frame, report.Watts = driver.CutSignal(r.body); len(frame) > 0 {

@@ -20,6 +20,7 @@ const (
 	kindPower
 	kindLoss
 	kindMove
+	kindPromise
 	kindAdvance
 	kindStart
 	kindStop
@@ -28,6 +29,7 @@ const (
 	kindStatus
 	kindAir
 	kindReached
+	kindWaiting
 	kindObeyed
 )
 

@@ -79,6 +79,19 @@ class Radio {
   ns3::Ptr<ns3::WifiMac> Mac() const { return mac_; }
   bool Aggregates() const { return aggregates_; }
 
+  // Whether it has reported on every frame that it was given.
+  bool IsEmpty() const { return outbox_.IsEmpty() && coming_ == 0; }
+
+  // Whether it makes no difference just when the next frame comes. With QoS, ns-3 looks down the
+  // queue.
+  bool CanWait() const {
+    return !outbox_.IsEmpty() && outbox_.Frames().front().fate == Outgoing::kOpen &&
+           !mac_->GetQosSupported();
+  }
+
+  // Calls once, as late as is safe before the next frame is settled.
+  void BeforeRunningDry(std::function<void()> call) { beforeDry_ = std::move(call); }
+
   // Hands the MAC a frame now. The radio must be on.
   void Send(const Frame& frame) {
     uint32_t idleUs = (outbox_.IsEmpty() ? IdleUs() : 0) + std::exchange(shortfallUs_, 0);
@@ -96,8 +109,17 @@ class Radio {
     if (length < kEthernetLen || length > kEthernetLen + kMtu) {
       throw std::runtime_error("a frame of " + std::to_string(length) + " bytes does not fit");
     }
+    coming_++;
     ns3::Simulator::ScheduleWithContext(Context(), Until(ns), &Radio::FromNode, this,
                                         Frame(frame, frame + length));
+  }
+
+  // Takes a frame whose time has passed while the radio could wait.
+  void Refill(const uint8_t* frame, size_t length) {
+    if (!CanWait()) {
+      throw std::runtime_error("a frame reached node " + std::to_string(node_) + "'s MAC too late");
+    }
+    SendAt(ns3::Simulator::Now().GetNanoSeconds(), frame, length);
   }
 
   void PowerAt(int64_t ns, bool on) {
@@ -123,6 +145,7 @@ class Radio {
   }
 
   void FromNode(const Frame& frame) {
+    coming_--;
     if (!IsOn()) return;
     stack_ ? stack_->FromNode(frame) : Send(frame);
   }
@@ -155,10 +178,26 @@ class Radio {
     patience_.Transmitting(header);
     if (header.IsData()) CountTry(psdu, vector);
     bool answer = header.IsAck() || header.IsCts() || header.IsBlockAck();
+    if (beforeDry_ && !answer) {
+      ns3::Simulator::Schedule(Unsettled(psdu, vector), &Call, std::exchange(beforeDry_, nullptr));
+    }
     bool muted = !IsOn() || (!answer && outbox_.HasDiscarded());
     mesh_.conditions.SetMuted(node_, muted);
     if (mesh_.capture && !muted) mesh_.capture->Add(node_, psdu, vector, phy_->GetFrequency());
   }
+
+  // How long a frame that starts now is sure to stay open. An answer, or the wait for one, outlasts
+  // a preamble.
+  ns3::Time Unsettled(const ns3::WifiPsdu& psdu, const ns3::WifiTxVector& vector) const {
+    if (psdu.GetAddr1().IsGroup()) return {};
+    return Duration(psdu, vector) + phy_->CalculatePhyPreambleAndHeaderDuration(vector);
+  }
+
+  ns3::Time Duration(const ns3::WifiPsdu& psdu, const ns3::WifiTxVector& vector) const {
+    return phy_->CalculateTxDuration(psdu.GetSize(), vector, phy_->GetPhyBand());
+  }
+
+  static void Call(std::function<void()> call) { call(); }
 
   void CountTry(const ns3::WifiPsdu& psdu, const ns3::WifiTxVector& vector) {
     uint32_t kbps = vector.GetMode().GetDataRate(vector) / 1000;
@@ -174,8 +213,7 @@ class Radio {
     }
     // No trace source of the MAC tells of the end of a broadcast.
     if (psdu.GetAddr1().IsGroup()) {
-      auto lasts = phy_->CalculateTxDuration(psdu.GetSize(), vector, phy_->GetPhyBand());
-      ns3::Simulator::Schedule(lasts, &Radio::Acked, this, Mpdu(*psdu.begin()));
+      ns3::Simulator::Schedule(Duration(psdu, vector), &Radio::Acked, this, Mpdu(*psdu.begin()));
     }
   }
 
@@ -274,6 +312,8 @@ class Radio {
   bool aggregates_ = false;
   ns3::Time emptySince_;      // while the outbox is empty
   uint32_t shortfallUs_ = 0;  // which the next frame would have saved by coming sooner
+  uint32_t coming_ = 0;       // frames that are due to be sent
+  std::function<void()> beforeDry_;
   Listener* listener_ = nullptr;
   std::unique_ptr<Stack> stack_;  // null on most nodes
   Frame heard_;

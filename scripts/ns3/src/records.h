@@ -23,10 +23,11 @@ constexpr int kOrdersFd = 3, kReportsFd = 4, kFirstTapFd = 5;
 enum class Kind : uint8_t {
   // To the bridge.
   kConfig = 1,  // body: the text that Config reads
-  kSend,        // body: an Ethernet frame
+  kSend,        // flag: it is a refill, whose time may have passed; body: an Ethernet frame
   kPower,       // flag: on
   kLoss,        // body: LossOrder, for the link from the node to its peer and back
   kMove,        // body: MoveOrder
+  kPromise,     // flag: Promise
   kAdvance,     // run until ns
   kStart,       // run in real time until ns; body: Realtime::Start
   kStop,        // end the real-time run now
@@ -35,9 +36,18 @@ enum class Kind : uint8_t {
   kHeard,    // body: an Ethernet frame, or nothing for the same as the last; then float watts
   kStatus,   // flag: failed; body: Attempts
   kAir,      // body: AirInfo, then an 802.11 frame without its FCS
-  kReached,  // flag: a real-time run is over; body: lag samples, each a uint32 of microseconds
+  kReached,  // flag: Sequel, or in real time that the run is over; body: lags, in uint32
+             // microseconds
+  kWaiting,  // in mid-turn, for the answers to the turns before; kAdvance ends them
   kObeyed,   // an order given during a real-time run has taken effect; body: int64 ns that it took
 };
+
+// What a node has promised. A quiet one sets no timer when it overhears a unicast or learns that a
+// frame was sent, and sends nothing but a refill: a frame that had been waiting for room.
+enum class Promise : uint8_t { kNone, kQuiet, kQuietAndLate /* refills may reach the MAC late */ };
+
+// What the bridge does after a turn in lockstep. The record names the node that may refill.
+enum class Sequel : uint8_t { kWaits, kGoesOn, kGoesOnBeforeRefill };
 
 struct Header {
   uint32_t length;  // of the body

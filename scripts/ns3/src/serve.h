@@ -45,21 +45,23 @@ class Server {
 
   // Returns when the run is over.
   void Run() {
-    Lockstep lockstep(records_, stepper_, radios_, latencyNs_);
+    auto obey = [this](const Header& order, const uint8_t* body) { Obey(order, body); };
+    Lockstep lockstep(records_, stepper_, radios_, latencyNs_, obey);
     stepper_.RunUntil(0);  // ns-3 initialises its objects now, and not after the start
     records_.Add({0, Kind::kReady, 0, 0, 0});
     records_.Flush();
     Header header;
     for (const uint8_t* body; records_.Read(header, body);) {
       switch (header.kind) {
+        case Kind::kPromise:
+          lockstep.Take(header.node, Promise(header.flag));
+          break;
         case Kind::kAdvance:
           lockstep.Advance(header.ns);
           break;
 #ifdef __linux__
         case Kind::kStart:
-          Realtime(records_, stepper_, radios_, Get<Realtime::Start>(body),
-                   [this](const Header& order, const uint8_t* rest) { Obey(order, rest); })
-              .Run(header.ns);
+          Realtime(records_, stepper_, radios_, Get<Realtime::Start>(body), obey).Run(header.ns);
           return;
 #endif
         default:
@@ -72,6 +74,7 @@ class Server {
   void Obey(const Header& header, const uint8_t* body) {
     switch (header.kind) {
       case Kind::kSend:
+        if (header.flag) return radios_.at(header.node).Refill(body, header.length);
         return radios_.at(header.node).SendAt(header.ns, body, header.length);
       case Kind::kPower:
         return radios_.at(header.node).PowerAt(header.ns, header.flag);
