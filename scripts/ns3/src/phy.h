@@ -3,7 +3,6 @@
 #pragma once
 
 #include <ns3/constant-rate-wifi-manager.h>
-#include <ns3/wifi-ppdu.h>
 #include <ns3/wifi-psdu.h>
 #include <ns3/wifi-utils.h>
 #include <ns3/yans-wifi-channel.h>
@@ -13,11 +12,10 @@
 #include <functional>
 
 #include "attributes.h"
+#include "ppdu.h"
 #include "repairs.h"
 
 namespace meshemu {
-
-using Ppdu = ns3::Ptr<const ns3::WifiPpdu>;
 
 // ns-3's Yans PHY, except that its owner decides which radios a transmission reaches.
 class Phy : public ns3::YansWifiPhy {
@@ -30,15 +28,15 @@ class Phy : public ns3::YansWifiPhy {
   std::function<void(const Ppdu&)> onTransmit;
 
 #if NS3_MINOR < 38
-  void StartTx(Ppdu ppdu, const ns3::WifiTxVector&) override { onTransmit(ppdu); }
+  void StartTx(Ppdu ppdu, const ns3::WifiTxVector&) override { onTransmit(Remembering(ppdu)); }
 #else
   void StartTx(Ppdu ppdu) override { onTransmit(ppdu); }
 #endif
 
   // The first bit of a transmission reaches this antenna.
   void Arrive(Ppdu ppdu, double watts, ns3::Time duration) {
-    if (++arrivals_ % kForgetEvery == 0) {
-      for (const auto& [modulation, entity] : m_phyEntities) ForgetOldPreambles(*entity);
+    if (auto entity = m_phyEntities.find(ppdu->GetModulation()); entity != m_phyEntities.end()) {
+      ForgetOldPreambles(*entity->second);
     }
     // Yans has one band, whose bounds are all zero.
     ns3::RxPowerWattPerChannelBand::key_type band{};
@@ -49,10 +47,6 @@ class Phy : public ns3::YansWifiPhy {
     ns3::RxPowerWattPerChannelBand power{{band, watts}};
     StartReceivePreamble(ppdu, power, duration);
   }
-
- private:
-  static constexpr uint32_t kForgetEvery = 4;
-  uint32_t arrivals_ = 0;
 };
 
 class PhyHelper : public ns3::YansWifiPhyHelper {
