@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
+	"strconv"
 
 	"meshemu/emulator/internal/folder"
 )
@@ -34,7 +34,7 @@ func (r *Result) writeJSON(to io.Writer) error {
 	frame := *r
 	frame.Flows, frame.Nodes, frame.Links = r.Flows[:0], r.Nodes[:0], r.Links[:0]
 	w := bufio.NewWriter(to) // keeps the first error for Flush
-	rest := fillList(w, indented(&frame, ""), "flows", r.Flows)
+	rest := fillList(w, indenter("")(&frame), "flows", r.Flows)
 	rest = fillList(w, rest, "nodes", r.Nodes)
 	rest = fillList(w, rest, "links", r.Links)
 	_, _ = w.Write(append(rest, '\n'))
@@ -49,44 +49,78 @@ func fillList[T any](w *bufio.Writer, text []byte, field string, items []T) []by
 	opening := "\n  \"" + field + "\": ["
 	before, rest, _ := bytes.Cut(text, []byte(opening))
 	_, _ = w.Write(before)
+	indented := indenter("    ")
 	for i := range items {
-		_, _ = w.WriteString(opening + "\n    ")
-		_, _ = w.Write(indented(&items[i], "    "))
+		_, _ = w.WriteString(opening)
+		_, _ = w.WriteString("\n    ")
+		_, _ = w.Write(indented(&items[i]))
 		opening = ","
 	}
 	_, _ = w.WriteString("\n  ")
 	return rest
 }
 
-func indented(value any, prefix string) []byte {
-	text, err := json.MarshalIndent(value, prefix, "  ")
-	if err != nil {
-		panic(err) // only a Measure can be NaN
+// indenter returns a function that encodes a value, into the same memory each time.
+func indenter(prefix string) func(value any) []byte {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent(prefix, "  ")
+	return func(value any) []byte {
+		text.Reset()
+		if err := encoder.Encode(value); err != nil {
+			panic(err) // only a Measure can be NaN
+		}
+		return bytes.TrimSuffix(text.Bytes(), []byte("\n"))
 	}
-	return text
 }
 
-// writeJSON writes the links some at a time, since a long run of moving nodes has very many.
+// writeJSON writes the two long lists an item at a time.
 func (t *timeline) writeJSON(to io.Writer) error {
-	frame := *t
-	frame.Links = [][5]int{}
-	text, err := json.Marshal(&frame)
+	frame := t.Timeline
+	frame.Positions, frame.Links = t.Positions[:0], [][5]int{}
+	rest, err := json.Marshal(&frame)
 	if err != nil {
 		return err
 	}
 	w := bufio.NewWriter(to)
-	opening := []byte(`"links":[`)
-	end := bytes.Index(text, opening) + len(opening)
-	_, _ = w.Write(text[:end])
 	separator := ""
-	for links := range slices.Chunk(t.Links, 100) {
-		list, _ := json.Marshal(links) // of whole numbers
+	open := func(field string) {
+		key := []byte(`"` + field + `":`)
+		end := bytes.Index(rest, key) + len(key) + len("[")
+		_, _ = w.Write(rest[:end])
+		rest, separator = rest[end:], ""
+	}
+	item := func(text []byte) {
 		_, _ = w.WriteString(separator)
-		_, _ = w.Write(list[1 : len(list)-1])
+		_, _ = w.Write(text)
 		separator = ","
 	}
-	_, _ = w.Write(text[end:])
+	open("positions")
+	for _, places := range t.Positions {
+		text, err := json.Marshal(places)
+		if err != nil {
+			return err
+		}
+		item(text)
+	}
+	open("links")
+	var row []byte
+	for n, uses := range t.links {
+		for use := range uses {
+			row = appendRow(row[:0], int(use.Interval), n, int(use.To), int(use.Frames), int(use.Coded))
+			item(row)
+		}
+	}
+	_, _ = w.Write(rest)
 	return w.Flush()
+}
+
+func appendRow(text []byte, numbers ...int) []byte {
+	separator := byte('[')
+	for _, n := range numbers {
+		text, separator = strconv.AppendInt(append(text, separator), int64(n), 10), ','
+	}
+	return append(text, ']')
 }
 
 // Save writes result.json and timeline.json.
