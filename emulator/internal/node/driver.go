@@ -79,7 +79,7 @@ func (w *wifi) Signal() (float64, bool) {
 func (w *wifi) Attempts() (tries, bitRate int) { return w.node.attempts.Tries, w.node.attempts.Rate }
 
 func (w *wifi) RateTo(neighbour wire.MAC) int {
-	plan, p := &w.node.plan, w.peers[neighbour]
+	plan, p := w.node.plan, w.peers[neighbour]
 	switch {
 	case p == nil:
 		return plan.Config.BitRate

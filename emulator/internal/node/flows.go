@@ -54,7 +54,7 @@ func (s *source) start() {
 }
 
 func (s *source) send(due time.Duration) {
-	n, self := s.node, s.node.plan.Config.Self
+	n, self := s.node, s.node.self
 	id := wire.NewPacketID(self, s.ID, s.number)
 	s.number++
 	n.report(ledger.Sent, id, "")
@@ -92,7 +92,7 @@ func (n *Node) attach(station wire.Node, bitRate float64) {
 
 // sink takes a delivered packet. It counts only if it is right in every byte, and for this node.
 func (n *Node) sink(packet wire.IPv4) {
-	self := n.plan.Config.Self
+	self := n.self
 	packet, err := wire.ParseIPv4(packet)
 	if err != nil {
 		n.report(ledger.Corrupt, wire.NewPacketID(self, wire.NoFlow, 0), "")

@@ -35,6 +35,6 @@ func (n *Node) reportHandover(id wire.PacketID, next wire.Node, named bool) {
 		next = ledger.Anyone
 	}
 	if id.Flow() != wire.NoFlow {
-		n.record(ledger.Entry{Event: ledger.Handed, Node: n.plan.Config.Self, Packet: id, Next: next})
+		n.record(ledger.Entry{Event: ledger.Handed, Node: n.self, Packet: id, Next: next})
 	}
 }

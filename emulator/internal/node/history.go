@@ -27,8 +27,9 @@ type History struct {
 	Marks   []Mark
 	// Episodes counts the marks of each episode.
 	Episodes map[uint64]int
-	// Queue is the queue's length integrated over each interval, in packet nanoseconds.
-	Queue [Intervals]float64
+	// Queue is the queue's length integrated over each interval, in packet nanoseconds. It lies apart, so
+	// that many nodes fit in few pages of memory.
+	Queue *[Intervals]float64
 }
 
 // LinkUse is the data that went to one neighbour in one interval. A frame for several counts for

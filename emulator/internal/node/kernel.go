@@ -31,7 +31,7 @@ type kernel struct {
 func (k *kernel) Start() {}
 
 func (k *kernel) Receive(frame wire.Ethernet) {
-	overheard := !frame.Dst().IsGroup() && frame.Dst() != k.node.plan.Config.Self.MAC()
+	overheard := !frame.Dst().IsGroup() && frame.Dst() != k.node.self.MAC()
 	if overheard {
 		k.node.toLinux(frame) // Linux shows it to captures and does nothing else
 	} else if packet := ipv4In(frame); packet == nil || packet.Port() != wire.FlowPort {

@@ -60,7 +60,7 @@ func (n *Node) FromSocket(from wire.Addr, payload []byte) {
 	case n.life == nil:
 		n.report(ledger.Dropped, payloadID(payload), reasonDown)
 	default:
-		n.sink(wire.NewUDP(from, n.plan.Config.Self.Addr(), 0, scenario.TTL, wire.FlowPort, payload))
+		n.sink(wire.NewUDP(from, n.self.Addr(), 0, scenario.TTL, wire.FlowPort, payload))
 	}
 }
 

@@ -36,7 +36,7 @@ func (l *life) Drop(packet wire.PacketID, reason string, receivers ...wire.Node)
 	if slices.Contains(l.node.returning, packet) {
 		event = ledger.GivenUp
 	}
-	l.node.record(ledger.Entry{Event: event, Node: l.node.plan.Config.Self, Packet: packet, Reason: reason,
+	l.node.record(ledger.Entry{Event: event, Node: l.node.self, Packet: packet, Reason: reason,
 		Receivers: slices.Clone(receivers)})
 }
 

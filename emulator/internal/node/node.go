@@ -45,6 +45,7 @@ type Node struct {
 	rng                   stream.Stream
 	counts                counts // until Finish adds them to Stats
 	aggregates, handovers bool   // as in the plan
+	self                  wire.Node
 	agenda                *Agenda
 	radio                 Radio
 	book                  func(ledger.Entry)
@@ -54,8 +55,8 @@ type Node struct {
 
 	Stats Stats
 
-	plan     Plan
-	spec     protocols.Spec
+	plan     *Plan
+	spec     *protocols.Spec
 	toLinux  func([]byte) bool             // nil unless connected
 	toSocket func(wire.Addr, []byte) error // of a kernel node
 	sources  []*source
@@ -73,10 +74,10 @@ func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file
 		return nil, fmt.Errorf("there is no protocol %q", plan.Protocol)
 	}
 	n := &Node{
-		Stats: Stats{Counters: map[string]int{}, History: History{duration: plan.Duration},
+		Stats: Stats{Counters: map[string]int{}, History: History{duration: plan.Duration, Queue: new([Intervals]float64)},
 			firstLegs: plan.FirstLegs},
 		mac: plan.Config.Self.MAC(), adapts: plan.Radio.Adapts, aggregates: plan.Radio.Aggregates, handovers: plan.Handovers,
-		plan: plan, spec: spec, agenda: agenda, radio: radio, book: record, capture: file,
+		self: plan.Config.Self, plan: &plan, spec: &spec, agenda: agenda, radio: radio, book: record, capture: file,
 		justSelf: []wire.Node{plan.Config.Self},
 	}
 	n.rng.Start(plan.Seed, "protocol", int(plan.Config.Self))
@@ -165,7 +166,7 @@ func (n *Node) reportAll(queued, inRadio ledger.Event, reason string) {
 }
 
 func (n *Node) report(event ledger.Event, id wire.PacketID, reason string) {
-	n.record(ledger.Entry{Event: event, Node: n.plan.Config.Self, Packet: id, Reason: reason})
+	n.record(ledger.Entry{Event: event, Node: n.self, Packet: id, Reason: reason})
 }
 
 // Receive takes a frame that the radio heard, and may keep it. Its power is 0 if it is not known.
@@ -237,7 +238,7 @@ func (n *Node) feedRadio() {
 				n.spec.Name, len(frame.Bytes)))
 		}
 		n.hand(&frame)
-		n.Stats.transmitted(frame, n.plan.Config.Self)
+		n.Stats.transmitted(frame, n.self)
 		n.Stats.History.transmitted(n.agenda.now, frame)
 		if n.handovers {
 			n.reportHandovers(frame)

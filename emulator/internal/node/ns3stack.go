@@ -48,7 +48,7 @@ func (h stackHost) Heard(frame wire.Ethernet) { h.link.capture.Add(h.node.agenda
 
 func (h stackHost) Transmitted(frame protocols.Frame) {
 	n := h.node
-	n.Stats.transmitted(frame, n.plan.Config.Self)
+	n.Stats.transmitted(frame, n.self)
 	n.Stats.History.transmitted(n.agenda.now, frame)
 	if n.plan.Handovers {
 		n.reportHandovers(frame)

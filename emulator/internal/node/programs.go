@@ -52,7 +52,7 @@ func (n *Node) originate(b []byte) {
 	}
 	_, toMesh := packet.Dst().Node()
 	switch {
-	case packet.Src() != n.plan.Config.Self.Addr():
+	case packet.Src() != n.self.Addr():
 		n.DropFromLinux("foreign_source", 1)
 	case !toMesh:
 		n.DropFromLinux("not_routable", 1)

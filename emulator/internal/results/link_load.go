@@ -26,7 +26,8 @@ func (r *Result) addLinkLoad(s *scenario.Scenario, outcome job.Outcome) {
 	for n, stats := range outcome.Nodes {
 		nodeLoad.add(float64(stats.Transmissions.Data))
 		r.Nodes[n].Queue = make([]float64, 0, node.Intervals)
-		for _, area := range stats.History.Queue[:int(float64(outcome.Reached)/interval+1e-6)] {
+		areas := cmp.Or(stats.History.Queue, new([node.Intervals]float64)) // a node that died has told none
+		for _, area := range areas[:int(float64(outcome.Reached)/interval+1e-6)] {
 			r.Nodes[n].Queue = append(r.Nodes[n].Queue, math.Round(100*area/interval)/100)
 		}
 		for episode, marks := range stats.History.Episodes {

@@ -70,7 +70,7 @@ func (m *Map[K, V]) Delete(key K) { m.entries.Delete(key) }
 
 func (m *Map[K, V]) sweep(now protocols.Time) {
 	m.earliest = math.MaxInt64
-	m.entries.DeleteFunc(func(e entry[V]) bool {
+	m.entries.DeleteFunc(func(e *entry[V]) bool {
 		if now < e.deadline {
 			m.earliest = min(m.earliest, e.deadline)
 		}

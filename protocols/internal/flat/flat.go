@@ -119,22 +119,22 @@ func (m *Map[K, V]) Delete(key K) {
 
 // DeleteFunc removes the keys whose values are unwanted, and then frees what room it can. It may ask
 // twice about a value that it keeps.
-func (m *Map[K, V]) DeleteFunc(unwanted func(V) bool) {
+func (m *Map[K, V]) DeleteFunc(unwanted func(*V) bool) {
 	for i := range m.slots {
-		for m.slots[i].used && unwanted(m.slots[i].value) {
+		for m.slots[i].used && unwanted(&m.slots[i].value) {
 			m.free(i)
 		}
 	}
-	if size := max(4<<bits.Len(uint(m.used)), fewestSlots); size < len(m.slots) {
+	if size := max(2<<bits.Len(uint(m.used)), fewestSlots); size < len(m.slots) {
 		m.resize(size)
 	}
 }
 
-// Values lists the values, in an order on which nothing may depend. No key may be added or removed meanwhile.
-func (m *Map[K, V]) Values() iter.Seq[V] {
-	return func(yield func(V) bool) {
+// Values lists where the values are, in an order on which nothing may depend. No key may be added or removed meanwhile.
+func (m *Map[K, V]) Values() iter.Seq[*V] {
+	return func(yield func(*V) bool) {
 		for i := range m.slots {
-			if m.slots[i].used && !yield(m.slots[i].value) {
+			if m.slots[i].used && !yield(&m.slots[i].value) {
 				return
 			}
 		}

@@ -20,7 +20,7 @@ func compare[K comparable](t *testing.T, keyOf func(int) K) {
 	for step := 1; step < 20_000; step++ {
 		switch key, choice := keyOf(rng.IntN(1+step%300)), rng.IntN(100); {
 		case choice == 0:
-			m.DeleteFunc(func(v int) bool { return v%3 != step%3 })
+			m.DeleteFunc(func(v *int) bool { return *v%3 != step%3 })
 			maps.DeleteFunc(want, func(_ K, v int) bool { return v%3 != step%3 })
 			if got := slices.Sorted(m.Values()); !slices.Equal(got, slices.Sorted(maps.Values(want))) {
 				t.Fatalf("step %d: the values are %v, want %v", step, got, want)
@@ -42,7 +42,7 @@ func TestRoomIsGivenBack(t *testing.T) {
 	for n := range 1000 {
 		m.Put(n, n)
 	}
-	if m.DeleteFunc(func(n int) bool { return n >= 3 }); len(m.slots) > 16 || m.Get(2) != 2 {
+	if m.DeleteFunc(func(n *int) bool { return *n >= 3 }); len(m.slots) > 16 || m.Get(2) != 2 {
 		t.Errorf("%d slots are kept for %d keys", len(m.slots), m.Len())
 	}
 }

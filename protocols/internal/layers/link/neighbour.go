@@ -89,7 +89,8 @@ const firstSweep = 12
 // forget removes the neighbours whose addresses are no longer trusted, unless something waits for them.
 // A moving node would otherwise come to know the whole mesh.
 func (l *Layer) forget() {
-	gone := func(n *neighbour) bool {
+	gone := func(entry **neighbour) bool {
+		n := *entry
 		return l.host.Now().Sub(n.heard) > max(l.config.ARPTimeout, l.config.Memory) && !n.asking &&
 			!slices.ContainsFunc(l.data, func(e Entry) bool { return e.next == n }) &&
 			!slices.ContainsFunc(l.control, func(c controlFrame) bool { return c.to == n })

@@ -21,11 +21,11 @@ type routeError struct {
 // add lists a route, if any neighbour may be using it. Those who are told to delete it stop being
 // its precursors.
 func (e *routeError) add(rt *route) {
-	if len(rt.precursors) == 0 {
+	if len(rt.precursors.list()) == 0 {
 		return
 	}
 	e.unreachable = append(e.unreachable, aodvmsg.Unreachable{Dst: rt.dst, Seq: rt.seq})
-	for _, p := range rt.precursors {
+	for _, p := range rt.precursors.list() {
 		if e.to == 0 {
 			e.to = p
 		} else if e.to != p {
@@ -33,7 +33,7 @@ func (e *routeError) add(rt *route) {
 		}
 	}
 	if !e.noDelete {
-		rt.precursors = nil
+		rt.precursors.clear()
 	}
 }
 
@@ -65,7 +65,7 @@ func (r *Router) linkBroken(neighbour wire.Addr) {
 	var report routeError
 	for _, rt := range lost {
 		r.table.invalidate(rt, now)
-		rt.precursors = slices.DeleteFunc(rt.precursors, func(p wire.Addr) bool { return p == neighbour })
+		rt.precursors.remove(neighbour)
 		if !r.holdForRepair(rt) {
 			report.add(rt)
 		}
@@ -83,7 +83,7 @@ func (r *Router) reportNoRoute(dst, sender wire.Addr) {
 	if sender == 0 {
 		sender = wire.Broadcast
 	}
-	rt.addPrecursor(sender)
+	rt.precursors.add(sender)
 	var report routeError
 	report.add(rt)
 	r.sendError(report)

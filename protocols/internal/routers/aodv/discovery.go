@@ -40,7 +40,7 @@ func (r *Router) discoveryFor(dst wire.Addr) *discovery {
 func (r *Router) search(dst wire.Addr) *discovery {
 	ttl := r.options.TTLStart
 	if rt := r.table.find(dst, r.host.Now()); rt != nil && rt.hops > 0 {
-		ttl = rt.hops + r.options.TTLIncrement
+		ttl = int(rt.hops) + r.options.TTLIncrement
 	}
 	r.host.Count("aodv.discoveries", 1)
 	return r.begin(&discovery{dst: dst, Ring: Ring{TTL: ttl}})

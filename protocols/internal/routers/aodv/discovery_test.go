@@ -284,9 +284,9 @@ func TestSection6_6_3_GratuitousReply(t *testing.T) {
 	equal(t, "receivers", []wire.Addr{replies[0].to, replies[1].to}, []wire.Addr{addr(1), addr(2)})
 	equal(t, "reply", replies[0].body, aodvmsg.RREP{HopCount: 3, Dst: addr(9), DstSeq: 50, Origin: addr(8), Lifetime: 5980 * ms})
 	equal(t, "gratuitous reply", replies[1].body, aodvmsg.RREP{HopCount: 2, Dst: addr(8), DstSeq: 7, Origin: addr(9), Lifetime: 5440 * ms})
-	equal(t, "precursors ahead", m.route(0, 9).precursors, []wire.Addr{addr(1)})
-	equal(t, "precursors of the next hop", m.route(0, 2).precursors, []wire.Addr{addr(1)})
-	equal(t, "precursors back", m.route(0, 8).precursors, []wire.Addr{addr(2)})
+	equal(t, "precursors ahead", m.route(0, 9).precursors.list(), []wire.Addr{addr(1)})
+	equal(t, "precursors of the next hop", m.route(0, 2).precursors.list(), []wire.Addr{addr(1)})
+	equal(t, "precursors back", m.route(0, 8).precursors.list(), []wire.Addr{addr(2)})
 }
 
 func TestSection6_7_ReplyFollowsTheReverseRoute(t *testing.T) {
@@ -298,8 +298,8 @@ func TestSection6_7_ReplyFollowsTheReverseRoute(t *testing.T) {
 	reply.HopCount++
 	equal(t, "reply", got, message[aodvmsg.RREP]{got.at, addr(1), 8, reply})
 	m.wantRoute(0, 9, 2, 3)
-	equal(t, "precursors of the destination", m.route(0, 9).precursors, []wire.Addr{addr(1)})
-	equal(t, "precursors of the next hop", m.route(0, 2).precursors, []wire.Addr{addr(1)})
+	equal(t, "precursors of the destination", m.route(0, 9).precursors.list(), []wire.Addr{addr(1)})
+	equal(t, "precursors of the next hop", m.route(0, 2).precursors.list(), []wire.Addr{addr(1)})
 }
 
 func TestSection6_7_ReplyThatTeachesNothingStillGoesOn(t *testing.T) {
@@ -329,11 +329,11 @@ func TestSection6_8_OneWayLinkIsAvoided(t *testing.T) {
 			equal(t, "delivered", len(m.Delivered), 1)
 			m.wantRoute(0, 3, 1, 3)
 			equal(t, "blacklistings", m.Counters["aodv.blacklisted"], 1)
-			equal(t, "blacklisted", m.router(3).blacklisted(addr(0)), true)
+			equal(t, "blacklisted", m.router(3).blacklisted(addr(0), m.router(3).host.Now()), true)
 			m.Run(15 * time.Second)
-			equal(t, "blacklisted for as long as a search lasts", m.router(3).blacklisted(addr(0)), true)
+			equal(t, "blacklisted for as long as a search lasts", m.router(3).blacklisted(addr(0), m.router(3).host.Now()), true)
 			m.Run(2 * time.Second)
-			equal(t, "blacklisted later", m.router(3).blacklisted(addr(0)), false)
+			equal(t, "blacklisted later", m.router(3).blacklisted(addr(0), m.router(3).host.Now()), false)
 		})
 	}
 }

@@ -97,7 +97,7 @@ func (r *Router) place(e *link.Entry) bool {
 	}
 	switch rt := r.table.find(dst, now); {
 	case rt != nil && rt.valid:
-		rt.addPrecursor(e.PrevHop)
+		rt.precursors.add(e.PrevHop)
 		e.NextHop = rt.nextHop
 		r.carried(dst, rt.nextHop, now)
 		r.link.EnqueueCopy(e)

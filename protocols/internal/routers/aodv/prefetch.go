@@ -55,7 +55,5 @@ func (r *Router) Prefetch(frame wire.Ethernet, depth int) (sends bool) {
 func (r *Router) prefetchRoute(dst wire.Addr, depth int) {
 	if depth == 1 {
 		r.table.routes.Prefetch(dst)
-	} else {
-		prefetch.First(r.table.routes.Get(dst))
 	}
 }

@@ -5,7 +5,7 @@ import "meshemu/protocols/wire"
 // holdForRepair decides whether to keep quiet about a route whose link has just broken, in order to
 // repair it when a packet needs it (section 6.12).
 func (r *Router) holdForRepair(rt *route) bool {
-	if !r.options.LocalRepair || rt.hops > r.options.MaxRepairTTL {
+	if !r.options.LocalRepair || int(rt.hops) > r.options.MaxRepairTTL {
 		return false
 	}
 	rt.repairUntil = r.host.Now().Add(r.options.ActiveRouteTimeout)
@@ -25,18 +25,18 @@ func (r *Router) repairable(rt *route) bool {
 // repair sends one request, far enough to get round the break but not, as a rule, back to the
 // source of the packet that needs the route.
 func (r *Router) repair(rt *route, source wire.Addr) *discovery {
-	behind := 0
+	hops, behind := int(rt.hops), 0
 	if back := r.table.find(source, r.host.Now()); back != nil {
-		behind = back.hops
+		behind = int(back.hops)
 	}
 	r.host.Count("aodv.repairs", 1)
-	return r.begin(&discovery{dst: rt.dst, Ring: Ring{TTL: max(rt.hops, behind/2) + r.options.LocalAddTTL}, repairHops: rt.hops})
+	return r.begin(&discovery{dst: rt.dst, Ring: Ring{TTL: max(hops, behind/2) + r.options.LocalAddTTL}, repairHops: hops})
 }
 
 // repaired tells the precursors if the new route is longer than the old, so that a source may look
 // for a better one.
 func (r *Router) repaired(d *discovery, rt *route) {
-	if rt.hops > d.repairHops {
+	if int(rt.hops) > d.repairHops {
 		report := routeError{noDelete: true}
 		report.add(rt)
 		r.sendError(report)

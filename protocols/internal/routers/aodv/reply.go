@@ -49,10 +49,10 @@ func (r *Router) acknowledge(env envelope, m aodvmsg.RREP) {
 // back (sections 6.6.2 and 6.7).
 func (r *Router) join(ahead, back *route) {
 	now := r.host.Now()
-	ahead.addPrecursor(back.nextHop)
-	back.addPrecursor(ahead.nextHop)
+	ahead.precursors.add(back.nextHop)
+	back.precursors.add(ahead.nextHop)
 	if next := r.table.active(ahead.nextHop, now); next != nil {
-		next.addPrecursor(back.nextHop)
+		next.precursors.add(back.nextHop)
 	}
 	r.table.refresh(back.dst, back.nextHop, now, r.options.ActiveRouteTimeout)
 }

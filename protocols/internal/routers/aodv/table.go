@@ -23,12 +23,8 @@ const (
 	seqRaised
 )
 
-const (
-	// maxPrecursors bounds each list. A route error for more than one is broadcast in any case.
-	maxPrecursors = 8
-	// firstSweep is the size below which the table is not searched for deleted routes.
-	firstSweep = 12
-)
+// firstSweep is the size below which the table is not searched for deleted routes.
+const firstSweep = 12
 
 // route is what this node knows of one destination.
 //
@@ -40,10 +36,10 @@ type route struct {
 	seq          aodvmsg.SeqNo
 	state        seqState
 	valid        bool
-	hops         int            // kept when the route is lost, as a hint for the next search
+	hops         int16          // kept when the route is lost, as a hint for the next search
 	expires      protocols.Time // when a valid route is lost, or an invalid one deleted
 	repairUntil  protocols.Time // until then, a packet for this invalid route starts a local repair
-	precursors   []wire.Addr    // neighbours that may be using this route
+	precursors   precursors
 }
 
 // offer is a route that a message advertises.
@@ -62,7 +58,7 @@ func (rt *route) prefers(o offer) bool {
 	case o.seq != rt.seq:
 		return false
 	default:
-		return rt.state == seqRaised || o.hops < rt.hops
+		return rt.state == seqRaised || o.hops < int(rt.hops)
 	}
 }
 
@@ -71,18 +67,13 @@ func (rt *route) use(nextHop wire.Addr, hops int, until protocols.Time) {
 	if rt.valid {
 		until = max(until, rt.expires)
 	}
-	rt.valid, rt.nextHop, rt.hops, rt.expires, rt.repairUntil = true, nextHop, hops, until, 0
-}
-
-func (rt *route) addPrecursor(neighbour wire.Addr) {
-	if neighbour != 0 && len(rt.precursors) < maxPrecursors && !slices.Contains(rt.precursors, neighbour) {
-		rt.precursors = append(rt.precursors, neighbour)
-	}
+	rt.valid, rt.nextHop, rt.hops, rt.expires, rt.repairUntil = true, nextHop, int16(hops), until, 0
 }
 
 // table is the route table. It has no timers: a route ages when it is looked at.
+// The routes lie in the table itself, so a *route is valid only until entry or consider next adds one.
 type table struct {
-	routes       flat.Numbers[wire.Addr, *route]
+	routes       flat.Numbers[wire.Addr, route]
 	deletePeriod time.Duration
 	sweepAt      int // the size at which to clear out deleted routes
 }
@@ -93,7 +84,7 @@ func newTable(deletePeriod time.Duration) table {
 
 // find returns the route to dst, valid or not, or nil.
 func (t *table) find(dst wire.Addr, now protocols.Time) *route {
-	if rt := t.routes.Get(dst); rt != nil && t.age(rt, now) {
+	if rt := t.routes.Find(dst); rt != nil && t.age(rt, now) {
 		return rt
 	}
 	return nil
@@ -111,7 +102,7 @@ func (t *table) active(dst wire.Addr, now protocols.Time) *route {
 func (t *table) age(rt *route, now protocols.Time) bool {
 	if rt.valid && now >= rt.expires {
 		t.invalidate(rt, rt.expires)
-		rt.precursors = nil
+		rt.precursors.clear()
 	}
 	return now < rt.expires
 }
@@ -125,8 +116,8 @@ func (t *table) entry(dst wire.Addr, now protocols.Time) *route {
 		t.routes.DeleteFunc(func(rt *route) bool { return !t.age(rt, now) })
 		t.sweepAt = max(firstSweep, t.routes.Len()*5/4)
 	}
-	rt := &route{dst: dst, expires: now.Add(t.deletePeriod)}
-	t.routes.Put(dst, rt)
+	rt := t.routes.Entry(dst)
+	*rt = route{dst: dst, expires: now.Add(t.deletePeriod)}
 	return rt
 }
 
@@ -134,7 +125,7 @@ func (t *table) entry(dst wire.Addr, now protocols.Time) *route {
 // offer's destination, whether old or new, or nil.
 func (t *table) consider(o offer, now protocols.Time) *route {
 	rt := t.entry(o.dst, now)
-	confirms := rt.valid && rt.seq == o.seq && rt.nextHop == o.nextHop && rt.hops == o.hops
+	confirms := rt.valid && rt.seq == o.seq && rt.nextHop == o.nextHop && int(rt.hops) == o.hops
 	if confirms || rt.prefers(o) {
 		rt.seq, rt.state = o.seq, seqAnnounced
 		// A route must not outlive the next hop's memory of it.
@@ -186,7 +177,7 @@ func (t *table) through(nextHop wire.Addr, now protocols.Time) (routes []*route)
 // Route returns the next hop toward dst and the distance, if there is a valid route.
 func (r *Router) Route(dst wire.Addr) (nextHop wire.Addr, hops int, ok bool) {
 	if rt := r.table.active(dst, r.host.Now()); rt != nil {
-		return rt.nextHop, rt.hops, true
+		return rt.nextHop, int(rt.hops), true
 	}
 	return 0, 0, false
 }
