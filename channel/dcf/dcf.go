@@ -13,6 +13,7 @@
 //	access.go    NAV and backoff
 //	exchange.go  RTS, CTS, data, ACK and retries
 //	control.go   the choice of rate, by minstrel.go or ideal.go unless it is constant
+//	prefetch.go  asking early for what a crowd has let fall out of the processor's cache
 //	mpdu.go      the bytes of a frame, for captures
 package dcf
 
@@ -44,6 +45,9 @@ type air struct {
 	now     time.Duration
 	events  timeq.Queue[event]
 	reports []channel.Report
+
+	// crowded says that the stations do not fit in the processor's cache.
+	crowded bool
 
 	frames      []*transmission // all that were ever made, by number
 	spareFrames pool[transmission]
@@ -138,7 +142,7 @@ type event struct {
 
 // New returns a channel, for a radio of 802.11a, b or g.
 func New(config channel.Config) channel.Channel {
-	a := &air{config: config, model: power.NewModel(config)}
+	a := &air{config: config, model: power.NewModel(config), crowded: len(config.Tracks) >= prefetch.Worthwhile}
 	a.signals = signalStore{limit: maxSignals, hosts: map[time.Duration]*transmission{}}
 	a.timing = newTiming(config.Radio, &a.model)
 	rates := &rateSet{config.Radio, &a.model, map[int]*rate{}}
@@ -160,9 +164,8 @@ func New(config channel.Config) channel.Channel {
 }
 
 func (a *air) Send(at time.Duration, node int, frame []byte) {
-	if a.space.crowded {
-		prefetch.Value(&a.stations[node])
-		prefetch.Value(&a.space.paths[node])
+	if a.crowded {
+		a.prefetchSender(node)
 	}
 	tx := a.newFrame()
 	tx.msdu = a.newMSDU(node, frame)
@@ -199,7 +202,9 @@ func (a *air) dispatch(e event) {
 	}
 	switch e.kind {
 	case sendEvent:
-		s.enqueue(a.frames[e.frame].msdu)
+		if s.enqueue(a.frames[e.frame].msdu); a.crowded {
+			a.prefetchPaths(s.id)
+		}
 		a.release(a.frames[e.frame])
 	case offEvent:
 		s.switchOff()

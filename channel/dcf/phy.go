@@ -56,7 +56,9 @@ func (a *air) release(tx *transmission) {
 // transmit puts a frame on the air now, whatever the station was hearing.
 func (s *station) transmit(tx *transmission) {
 	a := s.air
-	a.space.prefetch(s.id)
+	if a.crowded {
+		a.prefetchHearers(s.id)
+	}
 	tx.from, tx.start = s.id, a.now
 	tx.end = a.now + tx.rate.airtime(tx.length())
 	s.mediumBusy(tx.end)

@@ -7,7 +7,6 @@ import (
 
 	"meshemu/channel"
 	"meshemu/internal/power"
-	"meshemu/internal/prefetch"
 	"meshemu/internal/timeq"
 	"meshemu/protocols/wire"
 )
@@ -39,7 +38,6 @@ type space struct {
 	linked func(from int) []power.Path
 	cells
 	moving          bool
-	crowded         bool    // says that the nodes do not fit in the processor's cache
 	lowest, highest float64 // of all heights
 
 	// paths is by node. Together they have kept entries, at most limit. The hand goes round the nodes and
@@ -53,7 +51,7 @@ type space struct {
 
 func newSpace(config channel.Config, model *power.Model, stations []station) *space {
 	s := &space{model: model, stations: stations, paths: make([]paths, len(config.Tracks)),
-		crowded: len(config.Tracks) >= prefetch.Worthwhile, limit: maxPaths, losses: config.Losses, gains: map[[2]int]float64{}}
+		limit: maxPaths, losses: config.Losses, gains: map[[2]int]float64{}}
 	if config.Links != nil {
 		s.linked, s.sortedUntil = model.PathFinder(config), timeq.Never
 		return s
@@ -98,14 +96,6 @@ func (s *space) from(node int, now time.Duration) *paths {
 		s.keep(node, s.list(node, now))
 	}
 	return &s.paths[node]
-}
-
-// prefetch prepares for from.
-func (s *space) prefetch(node int) {
-	if s.crowded {
-		prefetch.Slice(s.paths[node].near)
-		prefetch.Slice(s.paths[node].mean)
-	}
 }
 
 func pair(a, b int) [2]int { return [2]int{min(a, b), max(a, b)} }

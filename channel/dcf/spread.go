@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"meshemu/internal/prefetch"
 )
 
 // arrive is the moment at which other stations notice a frame.
@@ -23,7 +25,12 @@ func (a *air) arrive(tx *transmission) {
 		signals = slices.DeleteFunc(signals, func(s signal) bool { return s.watts < tx.rate.floor || s.at.off })
 	}
 	tx.signals = signals
-	for _, i := range a.raiseIdle(tx) {
+	others := a.raiseIdle(tx)
+	for i := 0; i < len(others) && a.crowded; i++ {
+		s := signals[others[i]].at
+		prefetch.Between(&s.access, &s.exchange)
+	}
+	for _, i := range others {
 		signals[i].at.sense(tx, signals[i].watts)
 	}
 	a.signals.keep(tx)

@@ -2,8 +2,14 @@
 
 package prefetch
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"meshemu/protocols/wire"
+)
 
 func lines(unsafe.Pointer, uintptr) {}
 
 func line(unsafe.Pointer) {}
+
+func gather(unsafe.Pointer, uintptr, *wire.Node, int) {}

@@ -50,6 +50,11 @@ func Between[A, B any](from *A, to *B) {
 	lines(unsafe.Pointer(from), uintptr(unsafe.Pointer(to))-uintptr(unsafe.Pointer(from)))
 }
 
+// Each asks for the first line of some elements of a slice.
+func Each[T any](s []T, indices []wire.Node) {
+	gather(unsafe.Pointer(unsafe.SliceData(s)), unsafe.Sizeof(s[0]), unsafe.SliceData(indices), len(indices))
+}
+
 // Slice asks for the elements of a slice, or the first of them if they are many.
 func Slice[T any](s []T) {
 	if len(s) > 0 {

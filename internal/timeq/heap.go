@@ -34,9 +34,9 @@ func (h *heap[E]) push(e entry[E]) {
 	all[i], *h = e, all
 }
 
-func (h *heap[E]) pop() E {
+func (h *heap[E]) pop() entry[E] {
 	all, n := *h, len(*h)-1
-	first, last := all[0].event, all[n]
+	first, last := all[0], all[n]
 	i := 0
 	for child := 1; child < n; i, child = child, 4*child+1 {
 		for other, end := child+1, min(child+4, n); other < end; other++ {

@@ -18,13 +18,9 @@ const maxSoon = 16
 //
 // The next few events wait in a sorted list, which is all that a small network needs. The others wait on a wheel.
 type Queue[E any] struct {
-	soon  []timed[E] // the next is last, and all come before any on the wheel
+	soon  []entry[E] // the next is last, and all come before any on the wheel
+	count uint64
 	later wheel[E]
-}
-
-type timed[E any] struct {
-	at    time.Duration
-	event E
 }
 
 // SetSpan tells an empty queue how far ahead most events lie, if that is under half a second. It affects only speed.
@@ -40,42 +36,45 @@ func (q *Queue[E]) Next() time.Duration {
 
 // Push adds an event.
 func (q *Queue[E]) Push(at time.Duration, event E) {
-	if len(q.soon) == maxSoon {
+	if q.count++; len(q.soon) == maxSoon {
 		q.spill()
 	}
 	if at >= q.later.next() {
-		q.later.push(at, event)
+		q.later.push(entry[E]{key{at, q.count}, event})
 		return
 	}
-	q.soon = append(q.soon, timed[E]{})
+	q.soon = append(q.soon, entry[E]{})
 	soon := q.soon
 	i := len(soon) - 1
 	for ; i > 0 && soon[i-1].at <= at; i-- {
 		soon[i] = soon[i-1]
 	}
-	soon[i].at, soon[i].event = at, event
+	soon[i].key, soon[i].event = key{at, q.count}, event
 }
 
-// spill moves the whole list to the wheel, so that events of one time stay together.
 func (q *Queue[E]) spill() {
-	for _, t := range slices.Backward(q.soon) {
-		q.later.push(t.at, t.event)
+	for _, e := range q.soon[:maxSoon/2] {
+		q.later.push(e)
 	}
-	q.soon = q.soon[:0]
+	q.soon = q.soon[:copy(q.soon, q.soon[maxSoon/2:])]
 }
 
-// Peek returns an event that is most likely the next, or nil.
-func (q *Queue[E]) Peek() *E {
-	if len(q.soon) > 0 {
-		return &q.soon[len(q.soon)-1].event
+// Peek returns the event that has so few ahead of it, or nil. It is valid until the queue is next called.
+func (q *Queue[E]) Peek(ahead int) *E {
+	for len(q.soon) <= ahead {
+		if q.later.next() == Never || len(q.soon) == maxSoon {
+			return nil
+		}
+		q.soon = slices.Insert(q.soon, 0, q.later.pop())
 	}
-	return q.later.peek()
+	return &q.soon[len(q.soon)-1-ahead].event
 }
 
 // Pop removes the next event.
 func (q *Queue[E]) Pop() (time.Duration, E) {
 	if len(q.soon) == 0 {
-		return q.later.pop()
+		next := q.later.pop()
+		return next.at, next.event
 	}
 	next := &q.soon[len(q.soon)-1]
 	q.soon = q.soon[:len(q.soon)-1]

@@ -60,6 +60,9 @@ func TestAllSpansGiveTheSameOrder(t *testing.T) {
 			q.Push(at, i)
 			place := sort.Search(len(want), func(i int) bool { return want[i].at > at })
 			want = slices.Insert(want, place, entry[int]{key{at: at}, i})
+			if ahead := rng.IntN(60); ahead < min(len(want), maxSoon) && *q.Peek(ahead) != want[ahead].event {
+				t.Fatalf("span %v: event %d has %d ahead of it; want %v", span, *q.Peek(ahead), ahead, want[ahead])
+			}
 			for ; len(want) > 0 && rng.IntN(100) < 20+i/200%2*55; want = want[1:] {
 				var got int
 				next := q.Next()

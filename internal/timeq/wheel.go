@@ -8,7 +8,7 @@ import (
 const (
 	slots = 64 * 64
 	// usualWidth is log₂ of a slot's nanoseconds, and makes the wheel span half a second.
-	usualWidth = 17
+	usualWidth = 19
 	// longestWalk is how far into a slot's list an event's place is sought.
 	longestWalk = 16
 )
@@ -17,8 +17,7 @@ const (
 // Events that are too far off for it, or whose slot is crowded, wait in a heap.
 type wheel[E any] struct {
 	untilNever time.Duration // from the next event
-	count      uint64
-	finer      uint8 // than usualWidth
+	finer      uint8         // than usualWidth
 
 	// Slots are numbered from time 0. The wheel has those from now on, and first is the first that is in use.
 	now, first int64
@@ -42,22 +41,21 @@ func (w *wheel[E]) slotOf(at time.Duration) int64 { return int64(at) >> ((usualW
 
 func (w *wheel[E]) next() time.Duration { return Never - w.untilNever }
 
-func (w *wheel[E]) push(at time.Duration, event E) {
-	w.count++
-	w.untilNever = Never - min(at, w.next())
+func (w *wheel[E]) push(e entry[E]) {
+	w.untilNever = Never - min(e.at, w.next())
 	if w.spare == 0 {
 		w.grow()
 	}
-	slot, links := w.slotOf(at), w.links
+	slot, links := w.slotOf(e.at), w.links
 	place, steps := &w.heads[slot&(slots-1)], 0
 	if uint64(slot-w.now) >= slots {
 		steps = longestWalk
 	}
-	for ; steps < longestWalk && *place != 0 && links[*place].at <= at; steps++ {
+	for ; steps < longestWalk && *place != 0 && links[*place].ahead(e.key) == 1; steps++ {
 		place = &links[*place].next
 	}
 	if steps == longestWalk {
-		w.heap.push(entry[E]{key{at, w.count}, event})
+		w.heap.push(e)
 		return
 	}
 	if w.inUse.isEmpty() || slot < w.first {
@@ -65,7 +63,7 @@ func (w *wheel[E]) push(at time.Duration, event E) {
 	}
 	w.inUse.set(uint(slot))
 	l := &links[w.spare]
-	l.at, l.order, l.event = at, w.count, event
+	l.entry = e
 	l.next, *place, w.spare = *place, w.spare, l.next
 }
 
@@ -75,22 +73,15 @@ func (w *wheel[E]) grow() {
 	}
 }
 
-func (w *wheel[E]) peek() *E {
-	if head := w.heads[w.first&(slots-1)]; head != 0 {
-		return &w.links[head].event
-	}
-	return nil
-}
-
-func (w *wheel[E]) pop() (at time.Duration, event E) {
+func (w *wheel[E]) pop() (e entry[E]) {
 	at, head := w.next(), &w.heads[w.first&(slots-1)]
 	w.now = max(w.now, w.slotOf(at))
 	if *head == 0 || len(w.heap) > 0 && w.heap[0].at == at && w.heap[0].ahead(w.links[*head].key) == 1 {
-		event = w.heap.pop()
+		e = w.heap.pop()
 	} else {
 		var none E
 		l := &w.links[*head]
-		event, l.event = l.event, none
+		e, l.event = l.entry, none
 		if l.next, *head, w.spare = w.spare, l.next, *head; *head == 0 {
 			w.first += int64(w.inUse.clearAndSeek(uint(w.first)))
 			head = &w.heads[w.first&(slots-1)]
@@ -104,7 +95,7 @@ func (w *wheel[E]) pop() (at time.Duration, event E) {
 		next = min(next, w.heap[0].at)
 	}
 	w.untilNever = Never - next
-	return at, event
+	return e
 }
 
 // bitmap is a set of slots.

@@ -25,6 +25,7 @@ type run struct {
 	radios   []radio
 	captures []*capture.File
 	end      time.Duration
+	crowded  bool // says that prefetching is worthwhile
 }
 
 // radio joins a node to the channel.
@@ -52,7 +53,7 @@ func Run(ctx context.Context, open func(channel.Config) (channel.Channel, error)
 	if err != nil {
 		return job.Outcome{}, err
 	}
-	r := &run{end: j.Scenario.Duration, captures: []*capture.File{air}}
+	r := &run{end: j.Scenario.Duration, captures: []*capture.File{air}, crowded: j.Scenario.NodeCount() >= prefetch.Worthwhile}
 	if err := r.makeNodes(j); err != nil {
 		return job.Outcome{}, err
 	}
@@ -107,16 +108,11 @@ func (r *run) makeNodes(j job.Job) error {
 
 // takeTurns lets the channel run and then the nodes, and moves reached on.
 func (r *run) takeTurns(reached *time.Duration) error {
-	crowded := len(r.radios) >= prefetch.Worthwhile
-	if crowded {
-		r.agenda.Prefetch(0)
-	}
 	now, reports, err := r.channel.Advance(min(r.agenda.Next(), r.end))
 	if err != nil {
 		return err
 	}
-	if *reached = now; crowded {
-		r.agenda.Prefetch(1)
+	if *reached = now; r.crowded {
 		r.prefetch(reports)
 	}
 	for i := range reports {
@@ -141,7 +137,7 @@ func (r *run) takeTurns(reached *time.Duration) error {
 
 // prefetch has all nodes that are about to get a report wait for memory together.
 func (r *run) prefetch(reports []channel.Report) {
-	for depth := range prefetch.Depth {
+	for depth := range node.PrefetchDepth {
 		for i := range reports {
 			if report := &reports[i]; report.Frame == nil || len(report.Frame) >= wire.EthernetLen {
 				r.radios[report.Node].node.Prefetch(report.Frame, depth)
@@ -152,6 +148,9 @@ func (r *run) prefetch(reports []channel.Report) {
 
 func (r *run) runTimers(upTo time.Duration) {
 	for upTo = min(upTo, r.end-1); r.agenda.Next() <= upTo; {
+		if r.crowded {
+			r.agenda.Prefetch()
+		}
 		r.agenda.Fire()
 	}
 }

@@ -30,3 +30,12 @@ func (l *Layer) Prefetch(frame wire.Ethernet, depth int) (sends bool) {
 
 // PrefetchSending prepares for a packet or a broadcast that is about to be queued.
 func (l *Layer) PrefetchSending() { prefetch.Between(&l.buffers, &l.Drop) }
+
+// PrefetchNeighbour prepares for LastHeard, with depth 0 and then 1.
+func (l *Layer) PrefetchNeighbour(addr wire.Addr, depth int) {
+	if depth == 0 {
+		l.byAddr.Prefetch(addr)
+	} else {
+		prefetch.First(l.byAddr.Get(addr))
+	}
+}

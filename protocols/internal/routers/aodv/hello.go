@@ -130,6 +130,11 @@ func (r *Router) checkNeighbours() {
 	now := r.host.Now()
 	var silent []wire.Addr
 	var next protocols.Time
+	for depth := range 2 {
+		for _, w := range r.hello.watched {
+			r.link.PrefetchNeighbour(w.neighbour, depth)
+		}
+	}
 	for _, w := range r.hello.watched {
 		if at := r.deadline(w); at <= now {
 			silent = append(silent, w.neighbour)
