@@ -1,7 +1,9 @@
 package dcf
 
 import (
+	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -52,23 +54,23 @@ func (a *air) draw(from int, signals []signal, deliveries []float64) {
 	}
 }
 
-// raiseIdle is sense for the many stations that a frame finds idle and leaves so, in a loop that makes no call.
-// It returns the places of the other signals, which are valid until it or lowerIdle is next called.
+// raiseIdle is sense for the many stations that a frame finds idle or waiting, and leaves so. It returns the places
+// of the other signals, which are valid until it or lowerIdle is next called. Its loop makes no call, and has no
+// branch that the processor could not foresee.
 func (a *air) raiseIdle(tx *transmission) []uint16 {
 	// On the disc, a station that has been counting slots must take off those that have passed.
 	notable, counting, busyUntil := a.model.Decode, a.now, tx.end
 	if a.model.Physical {
 		notable, counting, busyUntil = a.model.Busy, 0, 0
 	}
-	others, count := &a.places, uint16(0)
+	others, count := &a.places, 0
 	for i, signal := range tx.signals {
 		m := &signal.at.medium
-		if watts := m.watts + signal.watts; watts < notable && m.locked == nil && (m.busyUntil >= counting || m.slots == 0) {
-			m.sensed, m.watts, m.busyUntil = m.sensed+1, watts, max(m.busyUntil, busyUntil)
-		} else {
-			others[count] = uint16(i)
-			count++
-		}
+		other := bit(m.watts+signal.watts >= notable) | bit(m.locked != nil) | bit(m.slots > 0)&bit(m.busyUntil < counting)
+		others[uint16(count)], count = uint16(i), count+other
+		m.sensed += int32(1 - other)
+		m.watts += zeroIf(other, signal.watts)
+		m.busyUntil = max(m.busyUntil, busyUntil&time.Duration(other-1))
 	}
 	return others[:count]
 }
@@ -80,7 +82,7 @@ func (a *air) end(tx *transmission) {
 		if s.locked != nil {
 			s.score()
 		}
-		s.lower(tx.signals[i].watts)
+		s.lower(1, tx.signals[i].watts)
 		if s.locked != nil && (s.locked == tx || s.locked.host == tx) {
 			s.decode()
 		}
@@ -99,21 +101,26 @@ func (a *air) end(tx *transmission) {
 
 // lowerIdle is raiseIdle for the end of a frame.
 func (a *air) lowerIdle(tx *transmission) []uint16 {
-	others, count := &a.places, uint16(0)
+	others, count := &a.places, 0
 	for i, signal := range tx.signals {
-		if m := &signal.at.medium; m.locked == nil && !m.held {
-			m.lower(signal.watts)
-		} else {
-			others[count] = uint16(i)
-			count++
-		}
+		m := &signal.at.medium
+		other := bit(m.locked != nil) | bit(m.held)
+		others[uint16(count)], count = uint16(i), count+other
+		m.lower(int32(1-other), zeroIf(other, signal.watts))
 	}
 	return others[:count]
 }
 
-func (m *medium) lower(watts float64) {
-	m.watts -= watts
-	if m.sensed--; m.sensed == 0 {
-		m.watts = 0 // rounding errors must not add up
-	}
+func (m *medium) lower(frames int32, watts float64) {
+	m.sensed -= frames
+	m.watts = zeroIf(bit(m.sensed == 0), m.watts-watts) // rounding errors must not add up
 }
+
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func zeroIf(bit int, x float64) float64 { return math.Float64frombits(math.Float64bits(x) & uint64(bit-1)) }
