@@ -35,7 +35,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 func Main() {
 	emulator.ServeIfNode()
 	memory.Available() // so that garbage is collected in time while large files are read
-	memory.AddHeadroom()
+	memory.Tune()
 	experiments.ServeIfTask()
 
 	// The first signal ends a run in good order. A second one ends the program at once.
