@@ -152,7 +152,7 @@ func (s *space) measure(node int, p *paths, now time.Duration, signals []signal)
 		return signals, twoRay(m, signals)
 	}
 	x, y, z := s.legs[node].at(now)
-	found := 0
+	found, weakest := 0, math.Inf(1)
 	for i, to := range p.near {
 		toX, toY, toZ := s.legs[to].at(now)
 		dx, dy, dz := toX-x, toY-y, toZ-z
@@ -162,10 +162,10 @@ func (s *space) measure(node int, p *paths, now time.Duration, signals []signal)
 			watts *= p.gains[i]
 		}
 		if signals[found] = (signal{&s.stations[to], watts}); m.Physical && watts >= m.Followed || !m.Physical && metres <= m.Reach {
-			found++
+			found, weakest = found+1, min(weakest, watts)
 		}
 	}
-	return signals[:found], 0
+	return signals[:found], weakest
 }
 
 // distances and twoRay are measure for the usual disc. That runs for every frame among moving nodes, and

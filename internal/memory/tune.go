@@ -2,25 +2,36 @@ package memory
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 )
 
-// ballast is never touched, so it takes addresses and no memory. The collector counts it as live data.
-var ballast []byte
+// headroom is the least garbage that gathers between collections. Go's own rule is as much as there is live
+// data, and a small run has so little that it would spend a fifth of its time collecting.
+const headroom = 32 << 20
 
 // Tune sets the heap up for speed. It does nothing if memory is short, or GOGC or GOMEMLIMIT is set.
-// It affects the whole process, so it is for a program's main function alone.
-//
-// It lets 16 MB more garbage gather between collections. A small run has so little live data that it would
-// otherwise spend a fifth of its time collecting. And it asks for huge pages, which Go does not.
-// They save up to a fifth of the time of a run that keeps many packets.
+// It affects the whole process, so it is for a program's main function alone, to call once.
 func Tune() {
-	const headroom, huge, plenty = 16 << 20, 256 << 20, 2 << 30
-	if Available().Bytes < plenty || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" || ballast != nil {
+	const huge, plenty = 256 << 20, 2 << 30
+	if Available().Bytes < plenty || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	ballast = make([]byte, headroom)
+	// Huge pages save up to a fifth of the time of a run that keeps many packets, but Go does not ask for them.
 	// The first collection frees these addresses, and the heap then grows into them.
+	usual := debug.SetGCPercent(-1)
 	preferHugePages(make([]byte, huge))
+	afterCollection(keepHeadroom)
+	debug.SetGCPercent(usual)
+}
+
+func keepHeadroom() {
+	scanned := read("/gc/heap/live:bytes") + read("/gc/scan/globals:bytes")
+	debug.SetGCPercent(int(max(100, 100*headroom/scanned)))
+	afterCollection(keepHeadroom)
+}
+
+func afterCollection(f func()) {
+	// An object without pointers could share its memory with one that lives on.
+	runtime.AddCleanup(new(*byte), func(f func()) { f() }, f)
 }

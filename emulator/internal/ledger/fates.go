@@ -24,7 +24,6 @@ const (
 type fates struct {
 	pages map[uint32]*[pageLen]uint8
 	known []fate // by code
-	codes map[fate]uint8
 	rare  map[uint32]fate // by packet number
 }
 
@@ -50,23 +49,22 @@ func (s *fates) raise(number uint32, f fate) Event {
 		return before
 	}
 	if s.pages == nil {
-		*s = fates{map[uint32]*[pageLen]uint8{}, []fate{{}}, map[fate]uint8{}, map[uint32]fate{}}
+		*s = fates{map[uint32]*[pageLen]uint8{}, []fate{{}}, map[uint32]fate{}}
 	}
-	code, ok := s.codes[f]
+	code := slices.Index(s.known, f)
 	switch {
-	case ok:
+	case code >= 0:
 	case len(s.known) == rare:
 		code, s.rare[number] = rare, f
 	default:
-		code = uint8(len(s.known))
-		s.known, s.codes[f] = append(s.known, f), code
+		code, s.known = len(s.known), append(s.known, f)
 	}
 	page := s.pages[number/pageLen]
 	if page == nil {
 		page = new([pageLen]uint8)
 		s.pages[number/pageLen] = page
 	}
-	page[number%pageLen] = code
+	page[number%pageLen] = uint8(code)
 	return before
 }
 

@@ -24,7 +24,7 @@ func (l *Layer) Receive(frame wire.Ethernet) {
 		l.host.Count("malformed.ethernet", 1)
 		return
 	}
-	l.link.Learn(m.Sender, frame.Src())
+	l.link.LearnSender(m.Sender, frame)
 	if !l.links.Hear(m) {
 		l.host.Count("coding.neighbours_full", 1)
 	}

@@ -18,6 +18,12 @@ func macKey(m wire.MAC) uint64 {
 	return uint64(binary.LittleEndian.Uint32(m[:4])) | uint64(binary.LittleEndian.Uint16(m[4:]))<<32
 }
 
+func macOf(key uint64) (m wire.MAC) {
+	binary.LittleEndian.PutUint32(m[:4], uint32(key))
+	binary.LittleEndian.PutUint16(m[4:], uint16(key>>32))
+	return m
+}
+
 func receiverKey(frame wire.Ethernet) uint64 { return binary.LittleEndian.Uint64(frame) & broadcastKey }
 
 func senderKey(frame wire.Ethernet) uint64 { return binary.LittleEndian.Uint64(frame[4:]) >> 16 }

@@ -12,7 +12,6 @@ import (
 
 	"meshemu/internal/spare"
 	"meshemu/protocols"
-	"meshemu/protocols/internal/flat"
 	"meshemu/protocols/wire"
 )
 
@@ -37,7 +36,7 @@ type Layer struct {
 	watched bool   // by the queue rule
 	key     uint64 // of its MAC
 
-	byMAC   flat.Numbers[uint64, *neighbour]
+	neighbours
 	control []controlFrame
 	data    []Entry // a stretch of store
 
@@ -45,8 +44,6 @@ type Layer struct {
 	buffers   *spare.Buffers // nil unless borrowed
 	jittering int            // broadcasts that have yet to join control
 	config    Config
-	// Only host addresses of the mesh are entered, each with one MAC, which bounds both tables.
-	byAddr flat.Numbers[wire.Addr, *neighbour]
 	ruling
 	sweepAt int // the size of byAddr at which to look for neighbours to forget
 	store   []Entry
@@ -81,7 +78,7 @@ func New(host protocols.Host, config Config, unreachable func(neighbour wire.Add
 // sent to this node or to all, it returns the packet, and the sender if its address is known.
 func (l *Layer) Receive(frame wire.Ethernet) (packet wire.IPv4, from wire.Addr, ok bool) {
 	src, dst := senderKey(frame), receiverKey(frame)
-	if n := l.byMAC.Get(src); n != nil {
+	if n := l.byKey(src); n != nil {
 		n.heard, from = l.host.Now(), n.addr
 	}
 	if dst != l.key && dst&groupBit == 0 {
@@ -164,7 +161,7 @@ func (l *Layer) Next() (protocols.Frame, bool) {
 	}
 	if i := l.Head(); i >= 0 {
 		e := &l.data[i]
-		bytes, id := l.ethernet(macKey(e.next.mac), wire.TypeIPv4, e.Packet), e.ID
+		bytes, id := l.ethernet(e.next.key, wire.TypeIPv4, e.Packet), e.ID
 		wire.IPv4(bytes.Payload()).SetTTL(e.TTL)
 		l.buffers.Give(e.Packet)
 		l.leave(i)
@@ -181,9 +178,11 @@ func (l *Layer) NextControl() (protocols.Frame, bool) {
 			if !c.to.resolved {
 				continue
 			}
-			dst = macKey(c.to.mac)
+			dst = c.to.key
 		}
-		l.control = slices.Delete(l.control, i, i+1)
+		if l.control = slices.Delete(l.control, i, i+1); len(l.control) == 0 && cap(l.control) > worthKeeping {
+			l.control = nil
+		}
 		if c.late != nil {
 			if c.payload = c.late(); c.payload == nil {
 				return l.NextControl()
@@ -208,7 +207,7 @@ func (l *Layer) Done(frame protocols.Frame, status protocols.Status) (to wire.Ad
 			l.host.Drop(id, reason)
 		}
 	}
-	n := l.byMAC.Get(receiverKey(frame.Bytes))
+	n := l.byKey(receiverKey(frame.Bytes))
 	if n == nil {
 		return 0, false
 	}

@@ -201,7 +201,7 @@ func TestOnlyNeighboursThatAreLongSilentAndNotWaitedForAreForgotten(t *testing.T
 		n.Run(time.Second)
 		p.Learn((10 + stranger).Addr(), (10 + stranger).MAC())
 	}
-	if kept := max(p.byAddr.Len(), p.byMAC.Len()); kept > 80 || p.AddrOf(wire.Node(10+540).MAC()) == 0 {
+	if kept := max(p.byAddr.Len(), p.unusual.Len()); kept > 80 || p.AddrOf(wire.Node(10+540).MAC()) == 0 {
 		t.Errorf("%d neighbours are kept, want the 60 of the last minute and few more", kept)
 	}
 	n.Send(0, 0, 1)

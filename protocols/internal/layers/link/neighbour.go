@@ -7,15 +7,6 @@ import (
 	"meshemu/protocols/wire"
 )
 
-// neighbour is a node that has been heard, or that is being asked for.
-type neighbour struct {
-	addr     wire.Addr
-	mac      wire.MAC
-	resolved bool           // mac may be used
-	asking   bool           // an ARP timer is running
-	heard    protocols.Time // its last frame or acknowledgement
-}
-
 // IsPeer reports whether addr can be the address of another node of the mesh.
 func (l *Layer) IsPeer(addr wire.Addr) bool {
 	_, inMesh := addr.Node()
@@ -25,23 +16,19 @@ func (l *Layer) IsPeer(addr wire.Addr) bool {
 // Learn records a peer's MAC. The caller must have both addresses from one frame that was not
 // forwarded, which a data packet never proves.
 func (l *Layer) Learn(addr wire.Addr, mac wire.MAC) {
-	n := l.byMAC.Get(macKey(mac))
-	if n == nil || n.addr != addr {
-		if n = l.neighbour(addr); l.byMAC.Get(macKey(n.mac)) == n {
-			l.byMAC.Delete(macKey(n.mac))
-		}
-		l.byMAC.Put(macKey(mac), n)
-	}
-	n.mac, n.resolved, n.heard = mac, true, l.host.Now()
+	l.learn(addr, macKey(mac))
 }
 
-// LearnSender is Learn for the sender of the frame that Receive has just taken.
-func (l *Layer) LearnSender(addr wire.Addr, frame wire.Ethernet) {
-	if n := l.byMAC.Get(senderKey(frame)); n != nil && n.addr == addr {
-		n.resolved = true
-	} else {
-		l.Learn(addr, frame.Src())
+// LearnSender is Learn for the sender of a frame.
+func (l *Layer) LearnSender(addr wire.Addr, frame wire.Ethernet) { l.learn(addr, senderKey(frame)) }
+
+func (l *Layer) learn(addr wire.Addr, key uint64) {
+	n := l.byKey(key)
+	if n == nil || n.addr != addr {
+		n = l.neighbour(addr)
+		l.setKey(n, key)
 	}
+	n.resolved, n.heard = true, l.host.Now()
 }
 
 // LastHeard returns when a neighbour last sent a frame, to anyone, or acknowledged one of ours.
@@ -55,7 +42,7 @@ func (l *Layer) LastHeard(addr wire.Addr) protocols.Time {
 
 // AddrOf returns the address of the neighbour that has a MAC, or 0 if that is not known.
 func (l *Layer) AddrOf(mac wire.MAC) wire.Addr {
-	if n := l.byMAC.Get(macKey(mac)); n != nil {
+	if n := l.byKey(macKey(mac)); n != nil {
 		return n.addr
 	}
 	return 0
@@ -66,7 +53,7 @@ func (l *Layer) AddrOf(mac wire.MAC) wire.Addr {
 func (l *Layer) RateTo(addr wire.Addr) int {
 	var mac wire.MAC
 	if n := l.byAddr.Get(addr); n != nil {
-		mac = n.mac
+		mac = macOf(n.key)
 	}
 	return l.config.RateTo(mac)
 }
@@ -96,14 +83,14 @@ func (l *Layer) forget() {
 			!slices.ContainsFunc(l.control, func(c controlFrame) bool { return c.to == n })
 	}
 	l.byAddr.DeleteFunc(gone)
-	l.byMAC.DeleteFunc(gone)
+	l.unusual.DeleteFunc(gone)
 	l.sweepAt = l.byAddr.Len() * 5 / 4
 }
 
 // Resolve returns a neighbour's MAC if that is known and recent, and otherwise asks for it.
 func (l *Layer) Resolve(addr wire.Addr) (wire.MAC, bool) {
 	n := l.resolve(addr, l.host.Now())
-	return n.mac, n.resolved
+	return macOf(n.key), n.resolved
 }
 
 // resolve returns a neighbour, and starts to ask for its MAC unless that is known and recent.

@@ -20,10 +20,8 @@ func (l *Layer) Prefetch(frame wire.Ethernet, depth int) (sends bool) {
 	case frame == nil:
 	case depth == 0:
 		prefetch.Start(l, BusyBytes)
-	case depth == 1:
-		l.byMAC.Prefetch(senderKey(frame))
 	default:
-		prefetch.First(l.byMAC.Get(senderKey(frame)))
+		l.PrefetchNeighbour(usualAddr(senderKey(frame)), depth-1)
 	}
 	return depth > 0 && frame != nil && receiverKey(frame) == l.key
 }

@@ -36,7 +36,7 @@ type Mix interface {
 const QueueFull = "queue_full"
 
 // worthKeeping is the most room, in entries, that an empty queue keeps. Sooner or later most nodes have had a backlog.
-const worthKeeping = 8
+const worthKeeping = 2
 
 // Dst returns the packet's destination.
 func (e *Entry) Dst() wire.Addr {
@@ -57,7 +57,7 @@ func (e *Entry) NextHops() []wire.Addr { return append([]wire.Addr{e.NextHop}, e
 func (e Entry) Ready() bool { return e.next.resolved }
 
 // NextMAC returns the address of the next hop of an entry that is Ready.
-func (e Entry) NextMAC() wire.MAC { return e.next.mac }
+func (e Entry) NextMAC() wire.MAC { return macOf(e.next.key) }
 
 // Enqueue puts an entry at the tail of the data queue. If that is full, it or another is dropped.
 func (l *Layer) Enqueue(e Entry) { l.EnqueueCopy(&e) }
