@@ -3,7 +3,8 @@
 // ns-3 does, so that the two can stand in for each other; docs/modes.md lists where they differ.
 //
 //	timing.go    how long frames and gaps last
-//	space.go     who reaches whom, and how strongly
+//	space.go     who reaches whom
+//	measure.go   and how strongly
 //	motion.go    where the nodes are
 //	cells.go     who is near whom
 //	spread.go    bringing a frame to the stations, and taking it away

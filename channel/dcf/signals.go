@@ -13,6 +13,16 @@ type signal struct {
 	watts float64
 }
 
+// atLeast keeps the signals that are so strong.
+func atLeast(watts float64, signals []signal) []signal {
+	kept := 0
+	for _, signal := range signals {
+		signals[kept] = signal
+		kept += bit(signal.watts >= watts)
+	}
+	return signals[:kept]
+}
+
 // signalStore holds the lists of signals of the frames on the air. If a crowd sends all at once,
 // those would take the square of its size. So past a limit, frames that end together share one list.
 type signalStore struct {

@@ -142,59 +142,6 @@ func (s *space) ceiling(a, b int) float64 {
 	return s.model.Ceiling(max(s.places[a].from(s.places[b])-s.margin, 0), s.lowest, s.highest)
 }
 
-// measure returns the mean signals of a node's frame that are strong enough to matter, and a power that none of
-// them is below. It uses the room in signals.
-func (s *space) measure(node int, p *paths, now time.Duration, signals []signal) (_ []signal, weakest float64) {
-	m := s.model
-	signals = slices.Grow(signals[:0], len(p.near))[:len(p.near)]
-	if !m.Physical && m.Exponent == 0 && p.gains == nil {
-		signals = s.distances(node, p.near, now, signals)
-		return signals, twoRay(m, signals)
-	}
-	x, y, z := s.legs[node].at(now)
-	found, weakest := 0, math.Inf(1)
-	for i, to := range p.near {
-		toX, toY, toZ := s.legs[to].at(now)
-		dx, dy, dz := toX-x, toY-y, toZ-z
-		metres := math.Sqrt(dx*dx + dy*dy + dz*dz)
-		watts := m.Over(metres, z, toZ)
-		if p.gains != nil {
-			watts *= p.gains[i]
-		}
-		if signals[found] = (signal{&s.stations[to], watts}); m.Physical && watts >= m.Followed || !m.Physical && metres <= m.Reach {
-			found, weakest = found+1, min(weakest, watts)
-		}
-	}
-	return signals[:found], weakest
-}
-
-// distances and twoRay are measure for the usual disc. That runs for every frame among moving nodes, and
-// loops that make no call are twice as fast. In between them, the signals have metres in place of watts.
-func (s *space) distances(node int, near []wire.Node, now time.Duration, signals []signal) []signal {
-	legs, stations, reach, found := s.legs, s.stations, s.model.Reach, 0
-	x, y, _ := legs[node].at(now)
-	for _, to := range near {
-		toX, toY, _ := legs[to].at(now)
-		dx, dy := toX-x, toY-y
-		metres := math.Sqrt(dx*dx + dy*dy)
-		if signals[found] = (signal{&stations[to], metres}); metres <= reach {
-			found++
-		}
-	}
-	return signals[:found]
-}
-
-func twoRay(m *power.Model, signals []signal) (weakest float64) {
-	weakest = math.Inf(1)
-	for i := range signals {
-		watts := m.Tx * m.TwoRay(signals[i].watts, power.AntennaHeight*power.AntennaHeight)
-		if signals[i].watts = watts; watts < weakest {
-			weakest = watts
-		}
-	}
-	return weakest
-}
-
 func (s *space) keep(node int, p paths) {
 	for ; s.kept > 0 && s.kept+p.size() > s.limit; s.hand = (s.hand + 1) % len(s.paths) {
 		s.forget(s.hand)

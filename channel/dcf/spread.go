@@ -24,7 +24,9 @@ func (a *air) arrive(tx *transmission) {
 		if a.config.Radio.FadingM > 0 || p.deliveries != nil {
 			a.draw(tx.from, signals, p.deliveries)
 		}
-		signals = slices.DeleteFunc(signals, func(s signal) bool { return s.watts < tx.rate.floor || s.at.off })
+		if signals = atLeast(tx.rate.floor, signals); a.off > 0 {
+			signals = slices.DeleteFunc(signals, func(s signal) bool { return s.at.off })
+		}
 	}
 	tx.signals = signals
 	others := a.raiseIdle(tx)

@@ -36,22 +36,31 @@ func newPathLoss(radio channel.Radio, hertz float64) PathLoss {
 
 // gain is over a straight line between nodes at two heights.
 func (p *PathLoss) gain(metres, fromZ, toZ float64) float64 {
-	if p.Exponent != 0 {
-		if metres < 1 {
-			metres = 1
-		}
-		// With moving nodes this is needed for each frame and receiver, so the usual exponents avoid math.Pow.
-		switch square := metres * metres; p.Exponent {
-		case 2:
-			return p.MetreGain * (1 / square)
-		case 3:
-			return p.MetreGain * (1 / (square * metres))
-		case 4:
-			return p.MetreGain * (1 / (square * square))
-		}
-		return p.MetreGain * math.Pow(metres, -p.Exponent)
+	switch {
+	case p.Exponent == 0:
+		return p.TwoRay(metres, (fromZ+AntennaHeight)*(toZ+AntennaHeight))
+	case p.IsWhole():
+		return p.Whole(metres)
 	}
-	return p.TwoRay(metres, (fromZ+AntennaHeight)*(toZ+AntennaHeight))
+	return p.MetreGain * math.Pow(max(metres, 1), -p.Exponent)
+}
+
+// IsWhole reports whether Exponent is one of the usual ones, which need no math.Pow.
+func (p *PathLoss) IsWhole() bool { return p.Exponent == 2 || p.Exponent == 3 || p.Exponent == 4 }
+
+// Whole is the gain if IsWhole.
+func (p *PathLoss) Whole(metres float64) float64 {
+	if metres < 1 {
+		metres = 1
+	}
+	loss := metres * metres
+	switch p.Exponent {
+	case 3:
+		loss *= metres
+	case 4:
+		loss *= loss
+	}
+	return p.MetreGain * (1 / loss)
 }
 
 // TwoRay is the gain if Exponent is 0, between antennas whose heights have a given product.
