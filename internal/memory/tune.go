@@ -26,9 +26,13 @@ func Tune() {
 }
 
 func keepHeadroom() {
+	setHeadroom()
+	afterCollection(keepHeadroom)
+}
+
+func setHeadroom() {
 	scanned := read("/gc/heap/live:bytes") + read("/gc/scan/globals:bytes")
 	debug.SetGCPercent(int(max(100, 100*headroom/scanned)))
-	afterCollection(keepHeadroom)
 }
 
 func afterCollection(f func()) {

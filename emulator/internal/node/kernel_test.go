@@ -137,7 +137,7 @@ func TestAFloodStarvesNoOtherTraffic(t *testing.T) {
 		"10.0.255.255": {babel, olsr, ping}, "fe80::2": {babel, ping}, "10.0.0.3": {babel, olsr, unknownDaemon},
 	} {
 		for i, other := range others {
-			k := &kernel{node: &Node{plan: Plan{Config: protocols.Config{Queue: 50}}}}
+			k := &kernel{node: &Node{plan: &Plan{Config: protocols.Config{Queue: 50}}}}
 			for range 60 {
 				k.queue(datagram(t, to, 6000))
 			}

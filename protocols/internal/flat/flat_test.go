@@ -22,7 +22,11 @@ func compare[K comparable](t *testing.T, keyOf func(int) K) {
 		case choice == 0:
 			m.DeleteFunc(func(v *int) bool { return *v%3 != step%3 })
 			maps.DeleteFunc(want, func(_ K, v int) bool { return v%3 != step%3 })
-			if got := slices.Sorted(m.Values()); !slices.Equal(got, slices.Sorted(maps.Values(want))) {
+			var got []int
+			for v := range m.Values() {
+				got = append(got, *v)
+			}
+			if slices.Sort(got); !slices.Equal(got, slices.Sorted(maps.Values(want))) {
 				t.Fatalf("step %d: the values are %v, want %v", step, got, want)
 			}
 		case choice < 30:
@@ -44,5 +48,17 @@ func TestRoomIsGivenBack(t *testing.T) {
 	}
 	if m.DeleteFunc(func(n *int) bool { return *n >= 3 }); len(m.slots) > 16 || m.Get(2) != 2 {
 		t.Errorf("%d slots are kept for %d keys", len(m.slots), m.Len())
+	}
+}
+
+func TestNumbersFindWhatAMapDoes(t *testing.T) {
+	var m Numbers[uint64, int]
+	rng := rand.New(rand.NewPCG(1, 1))
+	for step := 1; step < 5000; step++ {
+		if key := rng.Uint64N(300); m.Find(key) != m.Map.Find(key) || m.Get(key) != m.Map.Get(key) {
+			t.Fatalf("step %d: %d has %d, want %d", step, key, m.Get(key), m.Map.Get(key))
+		}
+		m.Put(rng.Uint64N(300), step)
+		m.Delete(rng.Uint64N(300))
 	}
 }

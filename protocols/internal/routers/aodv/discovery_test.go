@@ -329,11 +329,11 @@ func TestSection6_8_OneWayLinkIsAvoided(t *testing.T) {
 			equal(t, "delivered", len(m.Delivered), 1)
 			m.wantRoute(0, 3, 1, 3)
 			equal(t, "blacklistings", m.Counters["aodv.blacklisted"], 1)
-			equal(t, "blacklisted", m.router(3).blacklisted(addr(0), m.router(3).host.Now()), true)
+			equal(t, "blacklisted", m.router(3).blacklisted(addr(0), m.Now()), true)
 			m.Run(15 * time.Second)
-			equal(t, "blacklisted for as long as a search lasts", m.router(3).blacklisted(addr(0), m.router(3).host.Now()), true)
+			equal(t, "blacklisted for as long as a search lasts", m.router(3).blacklisted(addr(0), m.Now()), true)
 			m.Run(2 * time.Second)
-			equal(t, "blacklisted later", m.router(3).blacklisted(addr(0), m.router(3).host.Now()), false)
+			equal(t, "blacklisted later", m.router(3).blacklisted(addr(0), m.Now()), false)
 		})
 	}
 }
@@ -342,9 +342,9 @@ func TestSection6_8_LateAcknowledgementLiftsTheBlacklist(t *testing.T) {
 	m := star(t, func(o *Options) { o.RREPAck = true })
 	m.hear(1, all, 5, aodvmsg.RREQ{Origin: addr(1), Dst: addr(0)})
 	m.Run(100 * ms)
-	equal(t, "blacklisted", m.router(0).blacklisted(addr(1)), true)
+	equal(t, "blacklisted", m.router(0).blacklisted(addr(1), m.Now()), true)
 	m.hear(1, 0, 1, aodvmsg.RREPAck{})
-	equal(t, "blacklisted after the acknowledgement", m.router(0).blacklisted(addr(1)), false)
+	equal(t, "blacklisted after the acknowledgement", m.router(0).blacklisted(addr(1), m.Now()), false)
 }
 
 func TestSection6_8_EachReplyHasItsOwnWait(t *testing.T) {
@@ -352,9 +352,9 @@ func TestSection6_8_EachReplyHasItsOwnWait(t *testing.T) {
 	m.hear(1, all, 5, aodvmsg.RREQ{ID: 1, Origin: addr(1), Dst: addr(0)})
 	m.hear(1, 0, 1, aodvmsg.RREPAck{})
 	m.hear(1, all, 5, aodvmsg.RREQ{ID: 2, Origin: addr(1), Dst: addr(0)})
-	equal(t, "blacklisted when the first wait ends", m.router(0).blacklisted(addr(1)), false)
+	equal(t, "blacklisted when the first wait ends", m.router(0).blacklisted(addr(1), m.Now()), false)
 	m.Run(50 * ms)
-	equal(t, "blacklisted when the second ends", m.router(0).blacklisted(addr(1)), true)
+	equal(t, "blacklisted when the second ends", m.router(0).blacklisted(addr(1), m.Now()), true)
 }
 
 func TestSection9_MandatoryExtensionIsNotSkipped(t *testing.T) {
