@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// In lockstep the nodes and the bridge hand over to each other twice for every frame, and this file
-// makes that cheap.
+// In lockstep the nodes and the bridge hand over to each other up to twice for every frame, and this
+// file makes that cheap.
 
 // hurry has the pipes bypass Go's scheduler, which would pass our place to another thread at every wait.
 func (p *process) hurry() {
@@ -71,7 +71,7 @@ type seat struct {
 }
 
 // seatTurns is about a tenth of a second.
-const seatTurns = 1024
+const seatTurns = 512
 
 func (s *seat) take(bridge int) (release func()) {
 	runtime.LockOSThread()

@@ -35,7 +35,9 @@ func (b Bridge) Lockstep(ctx context.Context, config channel.Config) (channel.Ch
 func (l *lockstep) ShareProcessor() (release func()) { return l.seat.take(l.cmd.Process.Pid) }
 
 func (l *lockstep) Send(at time.Duration, node int, frame []byte) {
-	l.queue(record{kind: kindSend, flag: flag(l.lead.takeFrame(node)), node: node, at: at, body: frame})
+	if l.lead.takeFrame(at, node, frame) {
+		l.queue(record{kind: kindSend, flag: flag(l.lead.wentOn), node: node, at: at, body: frame})
+	}
 }
 
 // order sends what is queued, and lets the bridge run.
@@ -46,8 +48,8 @@ func (l *lockstep) order(limit time.Duration) error {
 }
 
 func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report, error) {
-	err := l.lead.check(limit)
-	if l.lead.sequel == waits {
+	err := l.lead.settle(limit)
+	if !l.lead.wentOn {
 		err = l.order(limit)
 	}
 	if err != nil {
@@ -61,8 +63,11 @@ func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report
 		report := channel.Report{At: r.at, Node: r.node, Failed: r.flag != 0}
 		switch r.kind {
 		case kindReached:
-			l.lead = lead{sequel: sequel(r.flag), refiller: r.node, at: r.at, limit: limit}
+			l.lead.wentOn, l.lead.at, l.lead.limit = r.flag != 0, r.at, limit
 			return r.at, l.told, nil
+		case kindExpected:
+			l.lead.expect(*r)
+			continue
 		case kindWaiting:
 			if err := l.order(limit); err != nil {
 				return 0, nil, err

@@ -21,6 +21,7 @@ const (
 	kindLoss
 	kindMove
 	kindPromise
+	kindRelay
 	kindAdvance
 	kindStart
 	kindStop
@@ -29,6 +30,7 @@ const (
 	kindStatus
 	kindAir
 	kindReached
+	kindExpected
 	kindWaiting
 	kindObeyed
 )

@@ -112,7 +112,7 @@ func (n *Node) up() {
 	n.prefetcher, _ = n.life.protocol.(prefetch.Receiver)
 	n.plan.Config.FirstStart = false
 	n.life.protocol.Start()
-	n.passOnPromise()
+	n.passOnPromises()
 	n.feedRadio()
 }
 

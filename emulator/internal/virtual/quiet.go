@@ -1,8 +1,26 @@
 package virtual
 
-// Quiet passes a node's promise, as in package quiet, to a channel that has a use for it.
-func (r *radio) Quiet() {
-	if channel, ok := r.run.channel.(interface{ Quiet(node int) }); ok {
+import (
+	"meshemu/internal/quiet"
+	"meshemu/protocols/wire"
+)
+
+// trusting is a channel that has a use for the promises of package quiet.
+type trusting interface {
+	Quiet(node int)
+	Relay(node int, like wire.Ethernet, relay quiet.Relay)
+}
+
+// Quiet implements node.Trusting.
+func (r *radio) Quiet() bool {
+	channel, ok := r.run.channel.(trusting)
+	if ok {
 		channel.Quiet(r.id)
 	}
+	return ok
+}
+
+// Relay implements node.Trusting.
+func (r *radio) Relay(like wire.Ethernet, relay quiet.Relay) {
+	r.run.channel.(trusting).Relay(r.id, like, relay)
 }

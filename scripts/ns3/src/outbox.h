@@ -49,6 +49,10 @@ class Outbox {
  public:
   bool IsEmpty() const { return frames_.empty(); }
   bool HasDiscarded() const { return !frames_.empty() && frames_.front().discarded; }
+  int CountOpen() const {
+    return std::count_if(frames_.begin(), frames_.end(),
+                         [](const Outgoing& out) { return out.fate == Outgoing::kOpen; });
+  }
   bool AllTried() const {
     return std::all_of(frames_.rbegin(), frames_.rend(),
                        [](const Outgoing& out) { return out.attempts.tries > 0; });

@@ -82,14 +82,14 @@ class Radio {
   // Whether it has reported on every frame that it was given.
   bool IsEmpty() const { return outbox_.IsEmpty() && coming_ == 0; }
 
-  // Whether it makes no difference just when the next frame comes. With QoS, ns-3 looks down the
-  // queue.
+  // Whether it makes no difference just when the next frame comes, since another is yet to have its
+  // turn. With QoS, ns-3 looks down the queue.
   bool CanWait() const {
-    return !outbox_.IsEmpty() && outbox_.Frames().front().fate == Outgoing::kOpen &&
+    return outbox_.CountOpen() > (calling_ ? 1 : 0) && !outbox_.HasDiscarded() &&
            !mac_->GetQosSupported();
   }
 
-  // Calls once, as late as is safe before the next frame is settled.
+  // After CanWait, calls once, as late as is safe before the last frame is settled.
   void BeforeRunningDry(std::function<void()> call) { beforeDry_ = std::move(call); }
 
   // Hands the MAC a frame now. The radio must be on.
@@ -114,12 +114,10 @@ class Radio {
                                         Frame(frame, frame + length));
   }
 
-  // Takes a frame whose time has passed while the radio could wait.
-  void Refill(const uint8_t* frame, size_t length) {
-    if (!CanWait()) {
-      throw std::runtime_error("a frame reached node " + std::to_string(node_) + "'s MAC too late");
-    }
-    SendAt(ns3::Simulator::Now().GetNanoSeconds(), frame, length);
+  // Takes a frame whose time may have passed while the radio could wait.
+  void RefillAt(int64_t ns, const uint8_t* frame, size_t length) {
+    int64_t now = ns3::Simulator::Now().GetNanoSeconds();
+    SendAt(outbox_.CountOpen() > 0 ? std::max(ns, now) : ns, frame, length);
   }
 
   void PowerAt(int64_t ns, bool on) {
@@ -178,7 +176,8 @@ class Radio {
     patience_.Transmitting(header);
     if (header.IsData()) CountTry(psdu, vector);
     bool answer = header.IsAck() || header.IsCts() || header.IsBlockAck();
-    if (beforeDry_ && !answer) {
+    calling_ = calling_ || !answer;
+    if (beforeDry_ && !answer && outbox_.CountOpen() == 1) {
       ns3::Simulator::Schedule(Unsettled(psdu, vector), &Call, std::exchange(beforeDry_, nullptr));
     }
     bool muted = !IsOn() || (!answer && outbox_.HasDiscarded());
@@ -241,6 +240,7 @@ class Radio {
   }
 
   void Settle() {
+    calling_ = false;
     PassUp();
     outbox_.TakeSettled([this](const Outgoing& out) {
       emptySince_ = ns3::Simulator::Now();
@@ -313,6 +313,7 @@ class Radio {
   ns3::Time emptySince_;      // while the outbox is empty
   uint32_t shortfallUs_ = 0;  // which the next frame would have saved by coming sooner
   uint32_t coming_ = 0;       // frames that are due to be sent
+  bool calling_ = false;      // a frame has had a try, and is not settled
   std::function<void()> beforeDry_;
   Listener* listener_ = nullptr;
   std::unique_ptr<Stack> stack_;  // null on most nodes

@@ -28,26 +28,28 @@ enum class Kind : uint8_t {
   kLoss,        // body: LossOrder, for the link from the node to its peer and back
   kMove,        // body: MoveOrder
   kPromise,     // flag: Promise
+  kRelay,       // holds until ns; body: see Relay
   kAdvance,     // run until ns
   kStart,       // run in real time until ns; body: Realtime::Start
   kStop,        // end the real-time run now
   // From the bridge.
   kReady,
-  kHeard,    // body: an Ethernet frame, or nothing for the same as the last; then float watts
-  kStatus,   // flag: failed; body: Attempts
-  kAir,      // body: AirInfo, then an 802.11 frame without its FCS
-  kReached,  // flag: Sequel, or in real time that the run is over; body: lags, in uint32
-             // microseconds
-  kWaiting,  // in mid-turn, for the answers to the turns before; kAdvance ends them
-  kObeyed,   // an order given during a real-time run has taken effect; body: int64 ns that it took
+  kHeard,     // body: an Ethernet frame, or nothing for the same as the last; then float watts
+  kStatus,    // flag: failed; body: Attempts
+  kAir,       // body: AirInfo, then an 802.11 frame without its FCS
+  kReached,   // flag: lockstep goes on, or real time is over; body: lag samples, in uint32
+              // microseconds
+  kExpected,  // body: the frame that has been sent for a node, or nothing if it may refill its MAC
+  kWaiting,   // in mid-turn, for the answers to the turns before; kAdvance ends them
+  kObeyed,    // an order given during a real-time run has taken effect; body: int64 ns that it took
 };
 
-// What a node has promised. A quiet one sets no timer when it overhears a unicast or learns that a
-// frame was sent, and sends nothing but a refill: a frame that had been waiting for room.
-enum class Promise : uint8_t { kNone, kQuiet, kQuietAndLate /* refills may reach the MAC late */ };
-
-// What the bridge does after a turn in lockstep. The record names the node that may refill.
-enum class Sequel : uint8_t { kWaits, kGoesOn, kGoesOnBeforeRefill };
+// What a node has promised, as in internal/quiet.
+enum class Promise : uint8_t {
+  kNone,
+  kQuiet,
+  kQuietAndLate /* its refills may reach the MAC late */
+};
 
 struct Header {
   uint32_t length;  // of the body

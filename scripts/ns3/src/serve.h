@@ -53,9 +53,6 @@ class Server {
     Header header;
     for (const uint8_t* body; records_.Read(header, body);) {
       switch (header.kind) {
-        case Kind::kPromise:
-          lockstep.Take(header.node, Promise(header.flag));
-          break;
         case Kind::kAdvance:
           lockstep.Advance(header.ns);
           break;
@@ -65,7 +62,7 @@ class Server {
           return;
 #endif
         default:
-          Obey(header, body);
+          lockstep.Take(header, body);
       }
     }
   }
@@ -74,7 +71,7 @@ class Server {
   void Obey(const Header& header, const uint8_t* body) {
     switch (header.kind) {
       case Kind::kSend:
-        if (header.flag) return radios_.at(header.node).Refill(body, header.length);
+        if (header.flag) return radios_.at(header.node).RefillAt(header.ns, body, header.length);
         return radios_.at(header.node).SendAt(header.ns, body, header.length);
       case Kind::kPower:
         return radios_.at(header.node).PowerAt(header.ns, header.flag);
