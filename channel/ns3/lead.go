@@ -23,6 +23,7 @@ func (l *lockstep) Quiet(node int) {
 	if l.guest != nil {
 		r.flag = promiseQuiet
 	}
+	l.heard.borrows[node] = true
 	l.queue(r)
 }
 

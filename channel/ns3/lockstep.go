@@ -3,6 +3,7 @@ package ns3
 import (
 	"bytes"
 	"context"
+	"slices"
 	"time"
 
 	"meshemu/channel"
@@ -14,7 +15,7 @@ type lockstep struct {
 	*process
 	seat  seat
 	told  []channel.Report
-	heard []byte // the last frame
+	heard heard
 	lead  lead
 	// detach undoes the tie to the context.
 	detach func() bool
@@ -27,7 +28,8 @@ func (b Bridge) Lockstep(ctx context.Context, config channel.Config) (channel.Ch
 		return nil, err
 	}
 	p.hurry()
-	return &lockstep{process: p, detach: context.AfterFunc(ctx, func() { time.AfterFunc(grace, p.kill) })}, nil
+	return &lockstep{process: p, heard: heard{borrows: make([]bool, len(config.Tracks))},
+		detach: context.AfterFunc(ctx, func() { time.AfterFunc(grace, p.kill) })}, nil
 }
 
 // ShareProcessor keeps the bridge and the calling goroutine on one processor, until that goroutine
@@ -55,7 +57,7 @@ func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report
 	if err != nil {
 		return 0, nil, err
 	}
-	for l.told = l.told[:0]; ; {
+	for l.told, l.heard.room = l.told[:0], l.heard.room[:0]; ; {
 		r, err := l.next()
 		if err != nil {
 			return 0, nil, err
@@ -76,15 +78,37 @@ func (l *lockstep) Advance(limit time.Duration) (time.Duration, []channel.Report
 		case kindHeard:
 			var frame []byte
 			if frame, report.Watts = driver.CutSignal(r.body); len(frame) > 0 {
-				l.heard = bytes.Clone(frame)
+				l.heard.add(frame)
 			}
-			report.Frame = l.heard
+			report.Frame = l.heard.lastFor(r.node)
 		case kindStatus:
 			attempts := driver.ParseAttempts(r.body)
 			report.Rate, report.Tries = attempts.Rate, attempts.Tries
 		}
 		l.told = append(l.told, report)
 	}
+}
+
+// heard holds the frames of one turn. The next turn uses their memory again, so a node that may keep one gets a copy.
+type heard struct {
+	borrows          []bool // by node
+	room, last, kept []byte // kept is nil, or a copy of last
+}
+
+func (h *heard) add(frame []byte) {
+	start := len(h.room)
+	h.room = append(h.room, frame...)
+	h.last, h.kept = slices.Clip(h.room[start:]), nil
+}
+
+func (h *heard) lastFor(node int) []byte {
+	if h.borrows[node] {
+		return h.last
+	}
+	if h.kept == nil {
+		h.kept = bytes.Clone(h.last)
+	}
+	return h.kept
 }
 
 func (l *lockstep) Close() error {

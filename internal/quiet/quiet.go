@@ -10,7 +10,7 @@ import (
 	"meshemu/protocols/wire"
 )
 
-// Promiser is a protocol that may be quiet.
+// Promiser is a protocol that may be quiet. It must also be a spare.Borrower, which keeps no frame.
 type Promiser interface {
 	// IsQuiet promises that the protocol sets no timer when it overhears a unicast for another node, or
 	// learns that a frame was sent. Nor does it then send anything, but for a frame that was only waiting

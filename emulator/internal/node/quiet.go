@@ -21,7 +21,7 @@ type Trusting interface {
 func (n *Node) passOnPromises() {
 	radio, trusts := n.radio.(Trusting)
 	protocol := n.life.protocol
-	if promiser, ok := protocol.(quiet.Promiser); ok && trusts && promiser.IsQuiet(protocol) && radio.Quiet() {
+	if promiser, ok := protocol.(quiet.Promiser); ok && trusts && n.borrows && promiser.IsQuiet(protocol) && radio.Quiet() {
 		n.life.protocol = &promising{Protocol: protocol, promiser: promiser, radio: radio, node: n}
 	}
 }

@@ -47,6 +47,7 @@ class Lockstep : public Listener {
     for (waits_ = false; !waits_; ended_++) {
       hasReports_ = false;
       expected_.clear();
+      last_.clear();
       stepper_.RunUntil(limitNs);
       // The nodes run the latency further than ns-3 has, and the limit is their next timer.
       if (Now() + latencyNs_ >= limitNs) waits_ = true;
@@ -146,11 +147,11 @@ class Lockstep : public Listener {
   Obey obey_;
   std::vector<Node> nodes_;
   uint64_t ended_ = 0, answered_ = 0;  // counts of turns
-  Frame last_;                         // most frames are heard by several nodes in a row
 
   // Of the present turn.
   bool hasReports_ = false, waits_ = false;
   std::vector<Expected> expected_;
+  Frame last_;  // most frames are heard by several nodes in a row
 };
 
 }  // namespace meshemu

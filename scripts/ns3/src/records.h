@@ -34,7 +34,7 @@ enum class Kind : uint8_t {
   kStop,        // end the real-time run now
   // From the bridge.
   kReady,
-  kHeard,     // body: an Ethernet frame, or nothing for the same as the last; then float watts
+  kHeard,     // body: an Ethernet frame, or nothing for the turn's last again; then float watts
   kStatus,    // flag: failed; body: Attempts
   kAir,       // body: AirInfo, then an 802.11 frame without its FCS
   kReached,   // flag: lockstep goes on, or real time is over; body: lag samples, in uint32
