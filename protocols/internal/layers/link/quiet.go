@@ -16,5 +16,5 @@ func (l *Layer) ClearTo(addr wire.Addr) (mac wire.MAC, until protocols.Time) {
 	if l.Refuses() && l.Head() < 0 {
 		return mac, 0
 	}
-	return n.mac, n.heard.Add(l.config.ARPTimeout)
+	return macOf(n.key), n.heard.Add(l.config.ARPTimeout)
 }

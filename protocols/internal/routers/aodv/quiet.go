@@ -24,7 +24,7 @@ func (r *Router) Relay(frame wire.Ethernet) quiet.Relay {
 	case !inMesh(packet.Dst()) || packet.TTL() <= 1 || len(r.pinned) > 0 || r.rebooting():
 		return quiet.Relay{}
 	}
-	rt := r.table.routes.Get(packet.Dst()) // find would age it
+	rt := r.table.routes.Find(packet.Dst()) // find would age it
 	if rt == nil || !rt.valid {
 		return quiet.Relay{}
 	}
