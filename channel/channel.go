@@ -92,6 +92,7 @@ type Report struct {
 type Channel interface {
 	// Send gives a node's radio a frame. The radio never drops one for waiting, and reports a status
 	// for each, in order. It also sends them in order, unless it gathers a receiver's in an aggregate.
+	// Once a frame's status is reported its bytes may be used again, so no later report may share them.
 	Send(at time.Duration, node int, frame []byte)
 	// Power switches a radio off or on. While off it hears nothing and is not heard; the frames
 	// that it holds when switched off, or is given while off, are discarded without a status.

@@ -145,9 +145,8 @@ func (c *campaign) runHere(ctx context.Context, missing []int, done func(int, *s
 		fmt.Fprintf(c.Log, "Memory is limited to %v, so runs go %d at a time; if they are small, set --jobs %d.\n", c.limit, fit, jobs)
 		jobs = int(fit)
 	}
-	// Runs have small heaps and make much garbage, and every collection holds up all the jobs. The
-	// ballast, which is never touched and so takes no memory, makes collections rare.
-	defer runtime.KeepAlive(make([]byte, min(int64(min(jobs, runtime.NumCPU()))*48<<20, c.limit.Bytes/16)))
+	// Runs have small heaps and make much garbage, and every collection holds up all the jobs.
+	defer memory.Widen(min(int64(min(jobs, runtime.NumCPU()))*48<<20, c.limit.Bytes/16))()
 	scratch := filepath.Join(c.Out, "runs", "scratch")
 	defer os.RemoveAll(scratch) //nolint:errcheck // the next sweep tries again
 	group, ctx := errgroup.WithContext(ctx)

@@ -125,4 +125,6 @@ func bit(b bool) int {
 	return 0
 }
 
-func zeroIf(bit int, x float64) float64 { return math.Float64frombits(math.Float64bits(x) & uint64(bit-1)) }
+func zeroIf(bit int, x float64) float64 {
+	return math.Float64frombits(math.Float64bits(x) & uint64(bit-1))
+}

@@ -16,8 +16,8 @@ import (
 	"meshemu/channel"
 )
 
-// patience is how long the bridge may be silent while an answer is due. It answers after every
-// frame in lockstep and ten times a second in real time, so a working one never comes near this.
+// patience is how long the bridge may be silent while an answer is due. In lockstep it answers by the
+// nodes' next packet or timer, and in real time ten times a second, so a working one never comes near this.
 var patience = 15 * time.Second
 
 // grace is how long a bridge may go on once its run is cancelled.

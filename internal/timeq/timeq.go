@@ -23,7 +23,7 @@ type Queue[E any] struct {
 	later wheel[E]
 }
 
-// SetSpan tells an empty queue how far ahead most events lie, if that is under half a second. It affects only speed.
+// SetSpan tells an empty queue how far ahead most events lie, if that is under two seconds. It affects only speed.
 func (q *Queue[E]) SetSpan(span time.Duration) { q.later.setSpan(span) }
 
 // Next returns the time of the next event, or Never.

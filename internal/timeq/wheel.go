@@ -7,7 +7,7 @@ import (
 
 const (
 	slots = 64 * 64
-	// usualWidth is log₂ of a slot's nanoseconds, and makes the wheel span half a second.
+	// usualWidth is log₂ of a slot's nanoseconds, and makes the wheel span two seconds.
 	usualWidth = 19
 	// longestWalk is how far into a slot's list an event's place is sought.
 	longestWalk = 16

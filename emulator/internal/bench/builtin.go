@@ -3,7 +3,7 @@ package main
 // builtinContests are those of mode builtin.
 func builtinContests() []contest {
 	grid, crowd, roaming := example("grid"), local("crowd"), local("roaming")
-	long, longer := grid.with("duration=600s flow.stop=598s"), grid.with("duration=1200s flow.stop=1198s")
+	long, longer := grid.with("duration=600s flow.stop=598s"), grid.with("duration=4800s flow.stop=4798s")
 	ns2 := func(stripped bool) func() (sample, error) {
 		return func() (sample, error) { return longer.ns2(stripped) }
 	}
@@ -13,8 +13,8 @@ func builtinContests() []contest {
 	group := example("groups").with("topology.nodes=200 topology.width=2200 topology.height=2200 traffic.flows=1 traffic.receivers=100")
 	return []contest{
 		{"builtin / native ns-3, grid for 600 s", in("builtin", long), long.native, seconds, "s", 1.0 / 100},
-		{"builtin / ns-2 without tracing, grid for 1,200 s", in("builtin", longer), ns2(false), seconds, "s", 1.0 / 13},
-		{"builtin / stripped ns-2, grid for 1,200 s", in("builtin", longer), ns2(true), seconds, "s", noLimit},
+		{"builtin / ns-2 without tracing, grid for 4,800 s", in("builtin", longer), ns2(false), seconds, "s", 1.0 / 13},
+		{"builtin / stripped ns-2, grid for 4,800 s", in("builtin", longer), ns2(true), seconds, "s", noLimit},
 		{"builtin / the release, claodv among 40 moving nodes", in("builtin", roaming), released(roaming), seconds, "s", 0.5},
 		{"builtin / the release, 1,000 moving nodes for 60 s", in("builtin", crowd), released(crowd), seconds, "s", 0.5},
 		{"builtin, a frame among 4,000 nodes / among 1,000",

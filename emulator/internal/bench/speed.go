@@ -40,7 +40,7 @@ func microsecondsAFrame(s sample) float64 {
 }
 
 // patience is how long a program may have taken in a contest for it to be run once more.
-const patience = 3 * time.Second
+const patience = 10 * time.Second
 
 // speed prints a table in Markdown, and afterwards names the targets that were missed.
 func speed(filter *regexp.Regexp, runs int) error {

@@ -23,7 +23,7 @@ const (
 // fates stores one flow's fates in a byte a packet, so that long runs stay small.
 type fates struct {
 	pages map[uint32]*[pageLen]uint8
-	known []fate // by code
+	known []fate          // by code
 	rare  map[uint32]fate // by packet number
 }
 

@@ -190,7 +190,7 @@ func (l *loop) report() error {
 	if err := l.file.Flush(); err != nil {
 		return err
 	}
-	l.news.Stats = l.node.Stats
+	l.news.Stats = l.node.Stats()
 	err := l.send(&l.news)
 	l.news, l.fromLinux = report{Entries: l.news.Entries[:0]}, false
 	return err

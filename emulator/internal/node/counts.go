@@ -40,5 +40,5 @@ func (c *counts) moveTo(totals map[string]int) {
 	for name, n := range c.rest {
 		totals[name] += n
 	}
-	*c = counts{}
+	c.busy, c.rest = c.busy[:0], nil
 }

@@ -74,7 +74,7 @@ func (s *source) send(due time.Duration) {
 // attach points a sensor's flow at a base station, or with a rate of 0 stops it.
 func (n *Node) attach(station wire.Node, bitRate float64) {
 	const fastest = 100_000 // packets a second, as for any flow
-	n.Stats.Attached, n.Stats.Station = bitRate > 0, station
+	n.stats.Attached, n.stats.Station = bitRate > 0, station
 	for _, s := range n.sources {
 		pps := min(bitRate/float64(8*s.Flow.Size), fastest)
 		s.To = station.Addr()

@@ -79,7 +79,7 @@ func (p kernelPair) run(t *testing.T) (ledger.Totals, Stats) {
 	nodes[0].Finish(p.end)
 	nodes[1].Finish(p.end)
 	flows, _ := book.Close()
-	return flows[0], nodes[0].Stats
+	return flows[0], nodes[0].Stats()
 }
 
 func TestEveryPacketInLinuxGetsOneHonestFate(t *testing.T) {
@@ -164,7 +164,7 @@ func TestAProgramCannotPassForAFlow(t *testing.T) {
 		n.FromLinux(flowFrame(make([]byte, size)))
 		n.FromSocket(wire.Node(1).Addr(), make([]byte, size))
 	}
-	if len(radio.frames) > 0 || n.Stats.Counters["programs.dropped.flow_port"] != 6 {
-		t.Errorf("%d frames were sent, and the counters are %v", len(radio.frames), n.Stats.Counters)
+	if len(radio.frames) > 0 || n.Stats().Counters["programs.dropped.flow_port"] != 6 {
+		t.Errorf("%d frames were sent, and the counters are %v", len(radio.frames), n.Stats().Counters)
 	}
 }

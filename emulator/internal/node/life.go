@@ -43,7 +43,7 @@ func (l *life) Drop(packet wire.PacketID, reason string, receivers ...wire.Node)
 func (l *life) Count(name string, n int) { l.node.counts.add(name, n) }
 
 func (l *life) Mark(name string, episode uint64) {
-	l.node.Stats.History.mark(l.agenda.now, name, episode)
+	l.node.stats.History.mark(l.agenda.now, name, episode)
 }
 
 func (l *life) Attach(station wire.Node, bitRate float64) {

@@ -23,7 +23,7 @@ var standIns = map[string]protocols.Spec{}
 
 // Radio is a node's side of a channel.
 type Radio interface {
-	// Send takes a frame, whose status comes back through Node.Done.
+	// Send takes a frame, whose status comes back through Node.Done. After that its bytes may be used again.
 	Send(frame []byte)
 	// Power switches the radio. No status comes for a frame from before a switch-off.
 	Power(on bool)
@@ -43,7 +43,7 @@ type Node struct {
 
 	// From here on is what it needs when it sends.
 	rng                   stream.Stream
-	counts                counts // until Finish adds them to Stats
+	counts                counts // until Stats adds them to stats
 	aggregates, handovers bool   // as in the plan
 	self                  wire.Node
 	agenda                *Agenda
@@ -53,7 +53,7 @@ type Node struct {
 	returning []wire.PacketID
 	attempts  driver.Attempts
 
-	Stats Stats
+	stats Stats
 
 	plan     *Plan
 	spec     *protocols.Spec
@@ -74,7 +74,7 @@ func New(plan Plan, agenda *Agenda, radio Radio, record func(ledger.Entry), file
 		return nil, fmt.Errorf("there is no protocol %q", plan.Protocol)
 	}
 	n := &Node{
-		Stats: Stats{Counters: map[string]int{}, History: History{duration: plan.Duration, Queue: new([Intervals]float64)},
+		stats: Stats{Counters: map[string]int{}, History: History{duration: plan.Duration, Queue: new([Intervals]float64)},
 			firstLegs: plan.FirstLegs},
 		mac: plan.Config.Self.MAC(), adapts: plan.Radio.Adapts, aggregates: plan.Radio.Aggregates, handovers: plan.Handovers,
 		self: plan.Config.Self, plan: &plan, spec: &spec, agenda: agenda, radio: radio, book: record, capture: file,
@@ -145,13 +145,18 @@ func (n *Node) down() {
 	}
 }
 
-// Finish reports the packets that the node holds at the end of the run, and completes its Stats.
+// Finish reports the packets that the node holds at the end of the run.
 func (n *Node) Finish(end time.Duration) {
-	n.Stats.History.setQueue(end, 0)
+	n.stats.History.setQueue(end, 0)
 	if n.life != nil {
 		n.reportAll(ledger.Held, ledger.Held, "")
 	}
-	n.counts.moveTo(n.Stats.Counters)
+}
+
+// Stats returns the node's figures so far. They share memory with it.
+func (n *Node) Stats() Stats {
+	n.counts.moveTo(n.stats.Counters)
+	return n.stats
 }
 
 func (n *Node) reportAll(queued, inRadio ledger.Event, reason string) {
@@ -169,11 +174,12 @@ func (n *Node) report(event ledger.Event, id wire.PacketID, reason string) {
 	n.record(ledger.Entry{Event: event, Node: n.self, Packet: id, Reason: reason})
 }
 
-// Receive takes a frame that the radio heard, and may keep it. Its power is 0 if it is not known.
+// Receive takes a frame that the radio heard. It may keep it, unless its protocol is a spare.Borrower.
+// The power is 0 if it is not known.
 func (n *Node) Receive(frame []byte, watts float64) {
 	switch {
 	case len(frame) < wire.EthernetLen:
-		n.Stats.Counters["malformed.ethernet"]++
+		n.stats.Counters["malformed.ethernet"]++
 	case n.life == nil:
 		n.missed(frame)
 	default:
@@ -181,7 +187,7 @@ func (n *Node) Receive(frame []byte, watts float64) {
 			n.capture.Add(n.agenda.now, frame)
 		}
 		if *(*wire.MAC)(frame) == n.mac {
-			n.Stats.heard(n.agenda.now, wire.Ethernet(frame).Src(), watts)
+			n.stats.heard(n.agenda.now, wire.Ethernet(frame).Src(), watts)
 		}
 		if n.adapts && watts > 0 {
 			n.life.wifi.hear(wire.Ethernet(frame).Src(), watts)
@@ -210,7 +216,7 @@ func (n *Node) Done(status protocols.Status, attempts driver.Attempts) {
 	wasFull := !n.inRadio.hasRoom()
 	oldest := &n.inRadio.frames[0]
 	n.settle(oldest, &attempts)
-	n.Stats.settled(n.agenda.now, *oldest, attempts)
+	n.stats.settled(n.agenda.now, *oldest, attempts)
 	n.returning = oldest.Packets
 	if n.attempts = attempts; n.adapts {
 		n.life.wifi.sent(oldest.Bytes.Dst(), attempts.Rate)
@@ -238,8 +244,8 @@ func (n *Node) feedRadio() {
 				n.spec.Name, len(frame.Bytes)))
 		}
 		n.hand(&frame)
-		n.Stats.transmitted(frame, n.self)
-		n.Stats.History.transmitted(n.agenda.now, frame)
+		n.stats.transmitted(frame, n.self)
+		n.stats.History.transmitted(n.agenda.now, frame)
 		if n.handovers {
 			n.reportHandovers(frame)
 		}
@@ -252,6 +258,6 @@ func (n *Node) feedRadio() {
 }
 
 func (n *Node) setQueue(length int) {
-	n.queueLen, n.Stats.MaxQueue = length, max(n.Stats.MaxQueue, length)
-	n.Stats.History.setQueue(n.agenda.now, length)
+	n.queueLen, n.stats.MaxQueue = length, max(n.stats.MaxQueue, length)
+	n.stats.History.setQueue(n.agenda.now, length)
 }

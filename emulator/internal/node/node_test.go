@@ -70,8 +70,8 @@ func TestOnlyAWaitThatLagCausedCountsAsStarved(t *testing.T) {
 			agenda.Fire()
 		}
 		agenda.MoveTo(lull + lag)
-		if n.Done(protocols.Sent, driver.Attempts{Idle: lull + lag}); n.Stats.Pace.Starved != want {
-			t.Errorf("a late burst of %d starved the radio for %v, want %v", burst, n.Stats.Pace.Starved, want)
+		if n.Done(protocols.Sent, driver.Attempts{Idle: lull + lag}); n.Stats().Pace.Starved != want {
+			t.Errorf("a late burst of %d starved the radio for %v, want %v", burst, n.Stats().Pace.Starved, want)
 		}
 	}
 }
@@ -105,7 +105,7 @@ func runPair(t *testing.T, tamper func(wire.IPv4) []wire.IPv4, stuck bool, event
 	}
 	nodes[0].Finish(2 * time.Second)
 	flows, _ := book.Close()
-	return flows[0], nodes[0].Stats
+	return flows[0], nodes[0].Stats()
 }
 
 func keep(p wire.IPv4) []wire.IPv4 { return []wire.IPv4{p} }

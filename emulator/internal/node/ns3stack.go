@@ -48,8 +48,8 @@ func (h stackHost) Heard(frame wire.Ethernet) { h.link.capture.Add(h.node.agenda
 
 func (h stackHost) Transmitted(frame protocols.Frame) {
 	n := h.node
-	n.Stats.transmitted(frame, n.self)
-	n.Stats.History.transmitted(n.agenda.now, frame)
+	n.stats.transmitted(frame, n.self)
+	n.stats.History.transmitted(n.agenda.now, frame)
 	if n.plan.Handovers {
 		n.reportHandovers(frame)
 	}
@@ -57,7 +57,7 @@ func (h stackHost) Transmitted(frame protocols.Frame) {
 }
 
 func (h stackHost) Settled(to wire.MAC, bytes int, attempts driver.Attempts) {
-	h.node.Stats.tried(h.node.agenda.now, to, bytes, attempts)
+	h.node.stats.tried(h.node.agenda.now, to, bytes, attempts)
 }
 
 func (h stackHost) GiveUp(packet wire.PacketID, reason string) {

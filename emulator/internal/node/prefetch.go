@@ -16,7 +16,7 @@ func (n *Node) Prefetch(frame wire.Ethernet, depth int) {
 	case depth == 0 && frame != nil:
 		prefetch.Between(n, &n.inRadio.frames)
 	case depth == 0:
-		prefetch.Between(n, &n.Stats.History.Earlier)
+		prefetch.Between(n, &n.stats.History.Earlier)
 	case n.prefetcher == nil:
 	case frame == nil:
 		if n.prefetcher.Prefetch(nil, depth-1); depth == 1 {
@@ -24,10 +24,10 @@ func (n *Node) Prefetch(frame wire.Ethernet, depth int) {
 		}
 	case !n.prefetcher.Prefetch(frame, depth-1):
 	case depth < PrefetchDepth-1:
-		prefetch.Between(&n.rng, &n.Stats.Attached)
+		prefetch.Between(&n.rng, &n.stats.Attached)
 	default:
 		prefetch.First(unsafe.SliceData(n.counts.busy))
-		prefetch.Slice(n.Stats.Quality.Recent)
+		prefetch.Slice(n.stats.Quality.Recent)
 	}
 }
 

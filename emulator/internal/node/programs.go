@@ -26,7 +26,7 @@ func (n *Node) FromLinux(b []byte) {
 	if n.plan.Protocol == scenario.Kernel && n.flowFromLinux(b) {
 		return
 	}
-	n.Stats.Counters[CountSent]++
+	n.stats.Counters[CountSent]++
 	if n.life == nil {
 		n.DropFromLinux(reasonDown, 1)
 		return
@@ -41,7 +41,7 @@ func (n *Node) FromLinux(b []byte) {
 
 // DropFromLinux counts what Linux sent and the protocol never got.
 func (n *Node) DropFromLinux(reason string, count int) {
-	n.Stats.Counters[CountDropped+reason] += count
+	n.stats.Counters[CountDropped+reason] += count
 }
 
 func (n *Node) originate(b []byte) {
@@ -72,7 +72,7 @@ const reasonFlowPort = "flow_port"
 func (n *Node) distinguish(packet wire.IPv4) {
 	const idAndFlags, dontFragment = 4, 0x4000
 	if binary.BigEndian.Uint32(packet[idAndFlags:]) == dontFragment {
-		binary.BigEndian.PutUint16(packet[idAndFlags:], uint16(n.Stats.Counters[CountSent]))
+		binary.BigEndian.PutUint16(packet[idAndFlags:], uint16(n.stats.Counters[CountSent]))
 		packet.SetTTL(packet.TTL()) // for the checksum
 	}
 }
@@ -84,11 +84,11 @@ const reasonDeviceDown = "device_down"
 func (n *Node) deliverForeign(b []byte) {
 	switch {
 	case n.toLinux == nil:
-		n.Stats.Counters["host.foreign_packets"]++
+		n.stats.Counters["host.foreign_packets"]++
 	case n.toLinux(b):
-		n.Stats.Counters[CountDelivered]++
+		n.stats.Counters[CountDelivered]++
 	default:
-		n.Stats.Counters[CountDropped+reasonDeviceDown]++
+		n.stats.Counters[CountDropped+reasonDeviceDown]++
 	}
 }
 
@@ -99,8 +99,8 @@ func (n *Node) record(e ledger.Entry) {
 		e.At = n.agenda.now
 		n.book(e)
 	case e.Event == ledger.Held:
-		n.Stats.Counters[CountInFlight]++
+		n.stats.Counters[CountInFlight]++
 	default:
-		n.Stats.Counters[CountDropped+e.Reason]++
+		n.stats.Counters[CountDropped+e.Reason]++
 	}
 }

@@ -46,7 +46,7 @@ func (n *Node) hand(frame *protocols.Frame) {
 	w.frames = append(w.frames, handed{})
 	h := &w.frames[len(w.frames)-1]
 	h.Frame, h.share = *frame, n.share(frame.Bytes)
-	if pace := &n.Stats.Pace; len(w.frames) == 1 {
+	if pace := &n.stats.Pace; len(w.frames) == 1 {
 		h.lull, pace.since = n.agenda.now-pace.since, n.agenda.now
 	}
 	w.filled += h.share

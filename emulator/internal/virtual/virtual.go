@@ -77,7 +77,7 @@ func Run(ctx context.Context, open func(channel.Config) (channel.Channel, error)
 	}
 	for _, radio := range r.radios {
 		radio.node.Finish(outcome.Reached)
-		outcome.Nodes = append(outcome.Nodes, radio.node.Stats)
+		outcome.Nodes = append(outcome.Nodes, radio.node.Stats())
 	}
 	for _, file := range r.captures {
 		if flushErr := file.Flush(); err == nil {

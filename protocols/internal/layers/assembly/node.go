@@ -43,8 +43,8 @@ func (r Recipe) New(host protocols.Host, config protocols.Config) protocols.Prot
 		coding = &n.coding
 	}
 	stack := r.Router(host, config, &n.metric, coding)
-	if _, ok := stack.Protocol.(spare.Borrower); ok && n.rule == nil {
-		return stack.Protocol // a router that has no parts
+	if _, ok := stack.Protocol.(spare.Borrower); ok && n.rule == nil && r.Metric == nil && r.Coding == nil {
+		return stack.Protocol // with no parts to join, it can go without this layer
 	}
 	n.Protocol, n.link = stack.Protocol, stack.Link
 	if n.prefetcher, _ = stack.Protocol.(prefetch.Receiver); n.prefetcher == nil {
