@@ -41,6 +41,12 @@ func (l *Layer) Own(packet wire.IPv4) wire.IPv4 {
 	return own
 }
 
+// Discard drops an entry for good.
+func (l *Layer) Discard(e *Entry, reason string) {
+	l.host.Drop(e.ID, reason)
+	l.buffers.Give(e.Packet)
+}
+
 // ethernet returns a frame from this node, with a copy of payload.
 func (l *Layer) ethernet(to uint64, etherType uint16, payload []byte) wire.Ethernet {
 	frame := l.buffers.Take(wire.EthernetLen + len(payload))

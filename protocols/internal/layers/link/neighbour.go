@@ -126,7 +126,7 @@ func (l *Layer) giveUp(n *neighbour) {
 	l.control = slices.DeleteFunc(l.control, func(c controlFrame) bool { return c.to == n })
 	l.unreachable(n.addr)
 	for _, e := range l.TakeAll(func(e Entry) bool { return e.next == n }) {
-		l.host.Drop(e.ID, "arp_failed")
+		l.Discard(&e, "arp_failed")
 	}
 }
 

@@ -66,6 +66,7 @@ func (l *Layer) Enqueue(e Entry) { l.EnqueueCopy(&e) }
 func (l *Layer) EnqueueCopy(entry *Entry) {
 	if l.Refuses() {
 		l.Drop(*entry, QueueFull)
+		l.buffers.Give(entry.Packet)
 		return
 	}
 	now := l.host.Now()

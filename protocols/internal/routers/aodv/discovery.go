@@ -102,7 +102,7 @@ func (r *Router) unanswered(d *discovery) {
 	default:
 		r.host.Count("aodv.discoveries_failed", 1)
 		for _, e := range r.end(d) {
-			r.host.Drop(e.ID, "discovery_failed")
+			r.link.Discard(&e, "discovery_failed")
 		}
 	}
 }
@@ -133,7 +133,7 @@ func (r *Router) end(d *discovery) []link.Entry {
 func (r *Router) buffer(e link.Entry, start func() *discovery) {
 	d := r.discoveryFor(e.Packet.Dst())
 	if r.buffered >= r.options.Buffer && !r.makeRoom(d) {
-		r.host.Drop(e.ID, "buffer_full")
+		r.link.Discard(&e, "buffer_full")
 		return
 	}
 	if d == nil {
@@ -152,7 +152,7 @@ func (r *Router) makeRoom(d *discovery) bool {
 	if len(longest.waiting) == 1 && longest != d {
 		return false
 	}
-	r.host.Drop(longest.waiting[0].ID, "buffer_full")
+	r.link.Discard(&longest.waiting[0], "buffer_full")
 	longest.waiting = slices.Delete(longest.waiting, 0, 1)
 	r.buffered--
 	return true

@@ -78,8 +78,9 @@ func (r *Router) Forward(e link.Entry) { r.forward(&e) }
 
 func (r *Router) forward(e *link.Entry) {
 	if !r.place(e) {
-		r.host.Drop(e.ID, "no_route")
-		r.reportNoRoute(e.Packet.Dst(), e.PrevHop)
+		dst := e.Packet.Dst()
+		r.link.Discard(e, "no_route")
+		r.reportNoRoute(dst, e.PrevHop)
 	}
 }
 
@@ -130,7 +131,7 @@ func (r *Router) reroute(closed func(link.Entry) bool, reason string) {
 	})
 	for _, e := range stranded {
 		if !r.place(&e) {
-			r.host.Drop(e.ID, reason)
+			r.link.Discard(&e, reason)
 		}
 	}
 }

@@ -54,7 +54,7 @@ func (r *Router) repairFailed(d *discovery) {
 	}
 	for _, e := range r.end(d) {
 		if !r.place(&e) {
-			r.host.Drop(e.ID, "repair_failed")
+			r.link.Discard(&e, "repair_failed")
 		}
 	}
 }
