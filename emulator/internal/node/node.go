@@ -31,15 +31,16 @@ type Radio interface {
 
 // Node is a running node. What every frame needs comes first, to share a line of the processor's cache.
 type Node struct {
-	life            *life             // nil while the node is down
-	prefetcher      prefetch.Receiver // the protocol, if it is one
-	capture         *capture.File
-	mac             wire.MAC
-	adapts, borrows bool    // the first as in the plan, the second if the protocol is a spare.Borrower
-	queueLen        int     // as History was last told
-	watts           float64 // of the frame that the protocol is being given
-	first           life    // which is mostly the only one
-	inRadio         window
+	life       *life             // nil while the node is down
+	prefetcher prefetch.Receiver // the protocol, if it is one
+	capture    *capture.File
+	mac        wire.MAC
+	adapts     bool    // as in the plan
+	borrows    bool    // the protocol is a spare.Borrower
+	queueLen   int     // as History was last told
+	watts      float64 // of the frame that the protocol is being given
+	first      life    // which is mostly the only one
+	inRadio    window
 
 	// From here on is what it needs when it sends.
 	rng                   stream.Stream

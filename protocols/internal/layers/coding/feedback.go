@@ -71,10 +71,10 @@ func (l *Layer) fedBy(neighbour wire.Addr) {
 	if !ok {
 		return
 	}
-	now := l.host.Now()
-	others := slices.DeleteFunc(l.feedback.feeders, func(f feeder) bool { return f.mac == mac || now >= f.until })
-	if l.feedback.feeders = others; len(others) < l.options.Neighbours {
-		l.feedback.feeders = append(others, feeder{mac, neighbour, now.Add(l.options.Silence())})
+	now, fb := l.host.Now(), &l.feedback
+	fb.feeders = slices.DeleteFunc(fb.feeders, func(f feeder) bool { return f.mac == mac || now >= f.until })
+	if len(fb.feeders) < l.options.Neighbours {
+		fb.feeders = append(fb.feeders, feeder{mac, neighbour, now.Add(l.options.Silence())})
 	}
 }
 

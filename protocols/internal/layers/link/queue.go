@@ -35,7 +35,7 @@ type Mix interface {
 // QueueFull is the reason for which a packet is dropped if the data queue has no room.
 const QueueFull = "queue_full"
 
-// worthKeeping is the most room, in entries, that an empty queue keeps. Sooner or later most nodes have had a backlog.
+// worthKeeping is the most room, in entries, that either queue keeps while it is empty. Sooner or later most nodes have had a backlog.
 const worthKeeping = 2
 
 // Dst returns the packet's destination.

@@ -2,6 +2,7 @@
 // docs/aodv.md lists the choices made where it leaves room, and the departures from it.
 //
 //	table.go      routes and their sequence numbers   6.1, 6.2
+//	precursors.go who uses a route                    6.2
 //	forward.go    data packets and pinned paths       6.2
 //	discovery.go  asking for a route, and buffering   6.3, 6.4
 //	request.go    passing on and answering requests   6.5, 6.6
