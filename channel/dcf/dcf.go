@@ -54,6 +54,8 @@ type air struct {
 	spareFrames pool[transmission]
 	spareMSDUs  pool[msdu]
 	signals     signalStore
+	onAir       int // frames that have arrived and not ended
+	alone       alone
 	places      [math.MaxUint16 + 1]uint16 // in a list of signals
 }
 

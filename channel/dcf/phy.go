@@ -120,7 +120,7 @@ func (s *station) score() {
 		return
 	}
 	s.lastSINR = s.sinr(s.locked, s.lockedWatts)
-	if !r.Clean(s.lastSINR) || !r.headerRate.Clean(s.lastSINR) {
+	if s.lastSINR < r.clean {
 		headerEnd := min(max(s.payloadFrom, s.scored), now)
 		s.headerHazard += r.headerRate.risk(s.lastSINR, headerEnd-s.scored)
 		s.payloadHazard += r.risk(s.lastSINR, now-headerEnd)

@@ -29,7 +29,7 @@ func (a *air) arrive(tx *transmission) {
 		}
 	}
 	tx.signals = signals
-	others := a.raiseIdle(tx)
+	others := a.raise(tx)
 	for i := 0; i < len(others) && a.crowded; i++ {
 		s := signals[others[i]].at
 		prefetch.Between(&s.access, &s.exchange)
@@ -56,6 +56,40 @@ func (a *air) draw(from int, signals []signal, deliveries []float64) {
 	}
 }
 
+// alone is the only frame on the disc's air, as most are at light load. Its power can matter to no idle station
+// until a second comes, so it is not added there before then.
+type alone struct {
+	tx     *transmission // or nil
+	others []uint16      // as from raiseIdle
+}
+
+// raise is raiseIdle, or less for a frame that is alone.
+func (a *air) raise(tx *transmission) []uint16 {
+	if a.onAir++; a.onAir == 1 && !a.model.Physical {
+		a.alone = alone{tx, a.holdIdle(tx)}
+		return a.alone.others
+	}
+	if first := a.alone.tx; first != nil {
+		for _, signal := range first.signals {
+			signal.at.sensed, signal.at.watts = 1, signal.watts
+		}
+		a.alone.tx = nil
+	}
+	return a.raiseIdle(tx)
+}
+
+func (a *air) holdIdle(tx *transmission) []uint16 {
+	decode, end, others, count := a.model.Decode, tx.end, &a.places, 0
+	for i, signal := range tx.signals {
+		if m := &signal.at.medium; signal.watts < decode && m.slots == 0 {
+			m.busyUntil = max(m.busyUntil, end)
+		} else {
+			others[uint16(count)], count = uint16(i), count+1
+		}
+	}
+	return others[:count]
+}
+
 // raiseIdle is sense for the many stations that a frame finds idle or waiting, and leaves so. It returns the places
 // of the other signals, which are valid until it or lowerIdle is next called. Its loop makes no call, and has no
 // branch that the processor could not foresee.
@@ -79,7 +113,12 @@ func (a *air) raiseIdle(tx *transmission) []uint16 {
 
 // end takes a frame off the air.
 func (a *air) end(tx *transmission) {
-	for _, i := range a.lowerIdle(tx) {
+	others := a.alone.others
+	if a.onAir--; a.alone.tx == nil {
+		others = a.lowerIdle(tx)
+	}
+	a.alone.tx = nil
+	for _, i := range others {
 		s := tx.signals[i].at
 		if s.locked != nil {
 			s.score()

@@ -61,6 +61,8 @@ type rate struct {
 	answer *rate
 	// width is in MHz. A frame has no effect below floor, and is received against noise, both in watts.
 	width, floor, noise float64
+	// clean is the SINR from which errors are negligible, in the header too.
+	clean float64
 }
 
 // rateSet makes each of a radio's rates once, when it is first needed.
@@ -89,6 +91,7 @@ func (set *rateSet) get(bitRate int) *rate {
 		r.floor *= r.width / 20
 	}
 	r.headerRate = set.get(mandatory[0])
+	r.clean = max(r.CleanFrom(), r.headerRate.CleanFrom())
 	for _, m := range mandatory {
 		if m <= bitRate {
 			r.answer = set.get(m)

@@ -41,6 +41,9 @@ func lazily(errorRate func(sinr float64) float64) func() *Curve {
 // Clean reports whether errors are negligible.
 func (c *Curve) Clean(sinr float64) bool { return sinr >= c.clean }
 
+// CleanFrom returns the least SINR that is Clean.
+func (c *Curve) CleanFrom() float64 { return c.clean }
+
 // Hazard returns -ln P(one bit is right).
 func (c *Curve) Hazard(sinr float64) float64 {
 	if c.Clean(sinr) {

@@ -36,6 +36,7 @@ type Node struct {
 	capture    *capture.File
 	mac        wire.MAC
 	adapts     bool    // as in the plan
+	quiet      bool    // it has promised, as in package quiet
 	borrows    bool    // the protocol is a spare.Borrower
 	queueLen   int     // as History was last told
 	watts      float64 // of the frame that the protocol is being given
@@ -187,7 +188,8 @@ func (n *Node) Receive(frame []byte, watts float64) {
 		if n.capture != nil {
 			n.capture.Add(n.agenda.now, frame)
 		}
-		if *(*wire.MAC)(frame) == n.mac {
+		ours := *(*wire.MAC)(frame) == n.mac
+		if ours {
 			n.stats.heard(n.agenda.now, wire.Ethernet(frame).Src(), watts)
 		}
 		if n.adapts && watts > 0 {
@@ -195,8 +197,9 @@ func (n *Node) Receive(frame []byte, watts float64) {
 		}
 		n.watts = watts
 		n.life.protocol.Receive(frame)
-		n.watts = 0
-		n.feedRadio()
+		if n.watts = 0; ours || !n.quiet || wire.Ethernet(frame).Dst().IsGroup() {
+			n.feedRadio()
+		}
 	}
 }
 

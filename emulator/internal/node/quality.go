@@ -101,11 +101,21 @@ type Pace struct {
 	since time.Duration // when the frame that is now in front got there
 }
 
+// signal spares a logarithm for each frame from a neighbour that keeps still.
+type signal struct{ watts, decibels float64 }
+
+func (s *signal) dBm(watts float64) float64 {
+	if watts != s.watts {
+		*s = signal{watts, power.DBm(watts)}
+	}
+	return s.decibels
+}
+
 func (s *Stats) heard(now time.Duration, from wire.MAC, watts float64) {
 	if watts > 0 {
 		q := s.Quality.of(now, from)
 		q.Heard++
-		q.DBm += power.DBm(watts)
+		q.DBm += s.lastSignal.dBm(watts)
 	}
 }
 

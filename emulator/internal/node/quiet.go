@@ -19,9 +19,11 @@ type Trusting interface {
 
 // passOnPromises comes after the protocol's start.
 func (n *Node) passOnPromises() {
-	radio, trusts := n.radio.(Trusting)
 	protocol := n.life.protocol
-	if promiser, ok := protocol.(quiet.Promiser); ok && trusts && n.borrows && promiser.IsQuiet(protocol) && radio.Quiet() {
+	promiser, ok := protocol.(quiet.Promiser)
+	n.quiet = ok && n.borrows && promiser.IsQuiet(protocol)
+	if radio, trusts := n.radio.(Trusting); n.quiet && trusts && radio.Quiet() {
+		n.quiet = false // what it hears may renew its promises
 		n.life.protocol = &promising{Protocol: protocol, promiser: promiser, radio: radio, node: n}
 	}
 }

@@ -22,6 +22,7 @@ type Stats struct {
 	Attached bool
 	Station  wire.Node
 
+	lastSignal signal
 	firstLegs  map[int]int // as in Plan
 	flowPlaces map[int]int // in ByFlow, of the flows after the first fewFlows
 
