@@ -189,7 +189,7 @@ func (s *station) receive(tx *transmission) {
 func (s *station) answer(tx *transmission, kind frameKind, reserves time.Duration) {
 	a := s.air
 	response, from := a.frame(kind, tx.from, tx.rate.answer, reserves), a.now
-	response.heardSINR = s.lastSINR
+	response.heardSINR = s.lockedWatts / s.lastNoise
 	if a.timing.longLinks {
 		from += 2 * a.space.travelTime(tx.from, s.id, a.now)
 		s.deafUntil = from

@@ -34,7 +34,7 @@ type receiver struct {
 	// The hazards are -ln P(no error), up to the time scored.
 	headerHazard, payloadHazard float64
 	scored                      time.Duration
-	lastSINR                    float64 // of the stretch that was scored last
+	lastNoise                   float64 // of the stretch that was scored last
 	// payloadFrom is when the payload of the last frame that was locked on to began, or will begin.
 	payloadFrom time.Duration
 }
@@ -102,15 +102,21 @@ func (s *station) sense(tx *transmission, watts float64) {
 	}
 }
 
-func (s *station) sinr(tx *transmission, watts float64) float64 {
+// noise is all that a frame is received against.
+func (s *station) noise(tx *transmission, watts float64) float64 {
 	if s.watts <= watts {
-		return watts / tx.rate.noise
+		return tx.rate.noise
 	}
-	return watts / (s.watts - watts + tx.rate.noise)
+	return s.watts - watts + tx.rate.noise
+}
+
+// reaches reports whether watts over noise is at least an SINR. Mostly it is by far, which shows without dividing.
+func reaches(sinr, watts, noise float64) bool {
+	return watts >= 1.001*sinr*noise || watts/noise >= sinr
 }
 
 func (s *station) detectable(tx *transmission, watts float64) bool {
-	return watts >= s.air.model.Decode && s.sinr(tx, watts) >= power.DetectionSINR
+	return watts >= s.air.model.Decode && reaches(power.DetectionSINR, watts, s.noise(tx, watts))
 }
 
 // score adds the risk of error in the locked frame since the interference last changed.
@@ -119,11 +125,10 @@ func (s *station) score() {
 	if now <= s.scored {
 		return
 	}
-	s.lastSINR = s.sinr(s.locked, s.lockedWatts)
-	if s.lastSINR < r.clean {
-		headerEnd := min(max(s.payloadFrom, s.scored), now)
-		s.headerHazard += r.headerRate.risk(s.lastSINR, headerEnd-s.scored)
-		s.payloadHazard += r.risk(s.lastSINR, now-headerEnd)
+	if s.lastNoise = s.noise(s.locked, s.lockedWatts); !reaches(r.clean, s.lockedWatts, s.lastNoise) {
+		sinr, headerEnd := s.lockedWatts/s.lastNoise, min(max(s.payloadFrom, s.scored), now)
+		s.headerHazard += r.headerRate.risk(sinr, headerEnd-s.scored)
+		s.payloadHazard += r.risk(sinr, now-headerEnd)
 	}
 	s.scored = now
 }

@@ -3,7 +3,9 @@ package app
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/urfave/cli/v2"
 
@@ -70,13 +72,24 @@ func run(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("json") {
-		_, printErr := os.Stdout.Write(result.JSON())
-		err = errors.Join(err, printErr)
+		err = errors.Join(err, printJSON(result, err == nil))
 	} else {
 		err = errors.Join(err, result.WriteSummary(os.Stdout))
 	}
 	if err == nil && !result.Valid {
 		err = fmt.Errorf("%w: %s", errInvalid, result.Warnings[0])
 	}
+	return err
+}
+
+// printJSON prints a result from its file if it was saved, since the text of a large one would raise the peak of memory.
+func printJSON(result *emulator.Result, saved bool) error {
+	if saved {
+		if file, err := os.Open(filepath.Join(result.Dir, "result.json")); err == nil {
+			_, err = io.Copy(os.Stdout, file)
+			return errors.Join(err, file.Close())
+		}
+	}
+	_, err := os.Stdout.Write(result.JSON())
 	return err
 }
