@@ -42,7 +42,7 @@ func (a *air) newMSDU(from int, frame wire.Ethernet) *msdu {
 		copy(frame[len(own):], own[:])
 	}
 	m, dst := a.spareMSDUs.take(), frame.Dst()
-	*m = msdu{frame: frame, to: nobody, heardBy: m.heardBy[:0]}
+	m.frame, m.to, m.retry, m.heardBy = frame, nobody, false, m.heardBy[:0]
 	if node, ok := dst.Node(); ok {
 		m.to = int(node)
 	} else if dst.IsGroup() {

@@ -4,7 +4,6 @@ package timeq
 
 import (
 	"math"
-	"slices"
 	"time"
 )
 
@@ -18,7 +17,8 @@ const maxSoon = 16
 //
 // The next few events wait in a sorted list, which is all that a small network needs. The others wait on a wheel.
 type Queue[E any] struct {
-	soon  []entry[E] // the next is last, and all come before any on the wheel
+	soon  [maxSoon]entry[E] // the next is last, and all come before any on the wheel
+	used  uint              // of soon
 	count uint64
 	later wheel[E]
 }
@@ -28,55 +28,58 @@ func (q *Queue[E]) SetSpan(span time.Duration) { q.later.setSpan(span) }
 
 // Next returns the time of the next event, or Never.
 func (q *Queue[E]) Next() time.Duration {
-	if len(q.soon) > 0 {
-		return q.soon[len(q.soon)-1].at
+	if q.used > 0 {
+		return q.soon[(q.used-1)%maxSoon].at
 	}
 	return q.later.next()
 }
 
 // Push adds an event.
 func (q *Queue[E]) Push(at time.Duration, event E) {
-	if q.count++; len(q.soon) == maxSoon {
-		q.spill()
-	}
-	if at >= q.later.next() {
-		q.later.push(entry[E]{key{at, q.count}, event})
+	if q.count++; at >= q.later.next() || q.used == maxSoon {
+		q.pushLater(entry[E]{key{at, q.count}, event})
 		return
 	}
-	q.soon = append(q.soon, entry[E]{})
-	soon := q.soon
-	i := len(soon) - 1
-	for ; i > 0 && soon[i-1].at <= at; i-- {
-		soon[i] = soon[i-1]
+	i := q.used
+	for ; i > 0 && q.soon[(i-1)%maxSoon].at <= at; i-- {
+		q.soon[i%maxSoon] = q.soon[(i-1)%maxSoon]
 	}
-	soon[i].key, soon[i].event = key{at, q.count}, event
+	place := &q.soon[i%maxSoon]
+	place.at, place.order, place.event = at, q.count, event
+	q.used++
 }
 
-func (q *Queue[E]) spill() {
-	for _, e := range q.soon[:maxSoon/2] {
-		q.later.push(e)
+// pushLater puts an event on the wheel, and with it those of the list that it comes before.
+func (q *Queue[E]) pushLater(e entry[E]) {
+	q.later.push(e)
+	behind := 0
+	for ; behind < int(q.used) && q.soon[behind].at > e.at; behind++ {
+		q.later.push(q.soon[behind])
 	}
-	q.soon = q.soon[:copy(q.soon, q.soon[maxSoon/2:])]
+	if behind > 0 {
+		q.used = uint(copy(q.soon[:], q.soon[behind:q.used]))
+	}
 }
 
 // Peek returns the event that has so few ahead of it, or nil. It is valid until the queue is next called.
 func (q *Queue[E]) Peek(ahead int) *E {
-	for len(q.soon) <= ahead {
-		if q.later.next() == Never || len(q.soon) == maxSoon {
+	for ; int(q.used) <= ahead; q.used++ {
+		if q.later.next() == Never || q.used == maxSoon {
 			return nil
 		}
-		q.soon = slices.Insert(q.soon, 0, q.later.pop())
+		copy(q.soon[1:], q.soon[:q.used])
+		q.soon[0] = q.later.pop()
 	}
-	return &q.soon[len(q.soon)-1-ahead].event
+	return &q.soon[int(q.used)-1-ahead].event
 }
 
 // Pop removes the next event.
 func (q *Queue[E]) Pop() (time.Duration, E) {
-	if len(q.soon) == 0 {
+	if q.used == 0 {
 		next := q.later.pop()
 		return next.at, next.event
 	}
-	next := &q.soon[len(q.soon)-1]
-	q.soon = q.soon[:len(q.soon)-1]
+	q.used--
+	next := &q.soon[q.used%maxSoon]
 	return next.at, next.event
 }

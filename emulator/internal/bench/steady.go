@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 )
 
 // steadyCrowd runs the nodes of crowd.toml for so many seconds, under a load that stays the same. It has fewer
@@ -22,7 +23,14 @@ func steadyCrowd(seconds int) func() (sample, error) {
 			if err := os.WriteFile(filepath.Join(dir, "bounce.movements"), bounce(1000, 5000, float64(seconds)), 0o666); err != nil {
 				return sample{}, err
 			}
-			return s.run("builtin")
+			// Linux counts the peak of a parent in that of its child, so ours must be forgotten.
+			debug.FreeOSMemory()
+			if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
+				return sample{}, err
+			}
+			got, err := s.run("builtin")
+			got.result = nil // which is large
+			return got, err
 		})
 	}
 }

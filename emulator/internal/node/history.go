@@ -83,7 +83,7 @@ func (h *History) setQueue(now time.Duration, length int) {
 	h.queueLen, h.since = length, now
 }
 
-func (h *History) transmitted(now time.Duration, frame protocols.Frame) {
+func (h *History) transmitted(now time.Duration, frame *protocols.Frame) {
 	switch dst := frame.Bytes.Dst(); {
 	case len(frame.Packets) == 0:
 	case len(frame.NextHops) > 0:
@@ -99,7 +99,7 @@ func (h *History) transmitted(now time.Duration, frame protocols.Frame) {
 	}
 }
 
-func (h *History) use(now time.Duration, to int32, frame protocols.Frame, shares int) {
+func (h *History) use(now time.Duration, to int32, frame *protocols.Frame, shares int) {
 	interval := int32(h.interval(now))
 	if len(h.Links) > 0 && h.Links[0].Interval != interval {
 		for i := range h.Links {

@@ -220,7 +220,7 @@ func (n *Node) Done(status protocols.Status, attempts driver.Attempts) {
 	wasFull := !n.inRadio.hasRoom()
 	oldest := &n.inRadio.frames[0]
 	n.settle(oldest, &attempts)
-	n.stats.settled(n.agenda.now, *oldest, attempts)
+	n.stats.settled(n.agenda.now, oldest, attempts)
 	n.returning = oldest.Packets
 	if n.attempts = attempts; n.adapts {
 		n.life.wifi.sent(oldest.Bytes.Dst(), attempts.Rate)
@@ -248,12 +248,14 @@ func (n *Node) feedRadio() {
 				n.spec.Name, len(frame.Bytes)))
 		}
 		n.hand(&frame)
-		n.stats.transmitted(frame, n.self)
-		n.stats.History.transmitted(n.agenda.now, frame)
+		n.stats.transmitted(&frame, n.self)
+		n.stats.History.transmitted(n.agenda.now, &frame)
 		if n.handovers {
 			n.reportHandovers(frame)
 		}
-		n.capture.Add(n.agenda.now, frame.Bytes)
+		if n.capture != nil {
+			n.capture.Add(n.agenda.now, frame.Bytes)
+		}
 		n.radio.Send(frame.Bytes)
 	}
 	if length := protocol.QueueLen(); length != n.queueLen {

@@ -48,8 +48,8 @@ func (h stackHost) Heard(frame wire.Ethernet) { h.link.capture.Add(h.node.agenda
 
 func (h stackHost) Transmitted(frame protocols.Frame) {
 	n := h.node
-	n.stats.transmitted(frame, n.self)
-	n.stats.History.transmitted(n.agenda.now, frame)
+	n.stats.transmitted(&frame, n.self)
+	n.stats.History.transmitted(n.agenda.now, &frame)
 	if n.plan.Handovers {
 		n.reportHandovers(frame)
 	}

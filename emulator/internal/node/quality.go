@@ -119,7 +119,7 @@ func (s *Stats) heard(now time.Duration, from wire.MAC, watts float64) {
 	}
 }
 
-func (s *Stats) settled(now time.Duration, h handed, attempts driver.Attempts) {
+func (s *Stats) settled(now time.Duration, h *handed, attempts driver.Attempts) {
 	if h.waited {
 		s.Pace.Backlogged += now - s.Pace.since
 		s.Pace.Starved += attempts.Idle

@@ -44,7 +44,7 @@ func (f *FlowFrames) Transmissions() *Transmissions {
 	return t
 }
 
-func (f *FlowFrames) count(frame protocols.Frame) {
+func (f *FlowFrames) count(frame *protocols.Frame) {
 	f.Data++
 	f.Bytes += len(frame.Bytes)
 	if size := len(frame.Packets); size > 1 {
@@ -81,7 +81,7 @@ func (t *Transmissions) coded(size, n int) {
 	t.CodedBySize[size] += n
 }
 
-func (t *Transmissions) count(frame protocols.Frame) {
+func (t *Transmissions) count(frame *protocols.Frame) {
 	t.Bytes += len(frame.Bytes)
 	if len(frame.Packets) == 0 {
 		t.Control++
@@ -94,7 +94,7 @@ func (t *Transmissions) count(frame protocols.Frame) {
 	}
 }
 
-func (s *Stats) transmitted(frame protocols.Frame, self wire.Node) {
+func (s *Stats) transmitted(frame *protocols.Frame, self wire.Node) {
 	s.Transmissions.count(frame)
 	for i, id := range frame.Packets {
 		if id.Origin() != self {

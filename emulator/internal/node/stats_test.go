@@ -17,7 +17,7 @@ import (
 func TestACodedFrameCountsOnceForEachFlow(t *testing.T) {
 	s := Stats{firstLegs: map[int]int{1: 0}}
 	packets := []wire.PacketID{wire.NewPacketID(5, 1, 0), wire.NewPacketID(5, 0, 0), wire.NewPacketID(6, 2, 0), wire.NewPacketID(6, 2, 1)}
-	s.transmitted(protocols.Frame{Bytes: make([]byte, 100), Packets: packets}, 0)
+	s.transmitted(&protocols.Frame{Bytes: make([]byte, 100), Packets: packets}, 0)
 	if len(s.ByFlow) != 2 || s.flow(0).Transmissions().Coded != 1 || s.flow(2).Bytes != 100 {
 		t.Errorf("the flows are %+v", s.ByFlow)
 	}
@@ -27,7 +27,7 @@ func TestEachOfManyFlowsHasOneCount(t *testing.T) {
 	var s Stats
 	const flows = 2 * fewFlows
 	for i := range 3 * flows {
-		s.transmitted(protocols.Frame{Packets: []wire.PacketID{wire.NewPacketID(0, i%flows, 0)}}, 0)
+		s.transmitted(&protocols.Frame{Packets: []wire.PacketID{wire.NewPacketID(0, i%flows, 0)}}, 0)
 	}
 	if len(s.ByFlow) != flows || slices.ContainsFunc(s.ByFlow, func(f FlowFrames) bool { return f.Data != 3 }) {
 		t.Errorf("the flows are %+v", s.ByFlow)
@@ -42,7 +42,7 @@ func TestPackedRecordsLoseNothingAlsoBetweenProcesses(t *testing.T) {
 		now, to, size, watts := time.Duration(i)*step, rng.IntN(len(qualities)), 20+rng.IntN(999), rng.Float64()
 		s.heard(now, wire.Node(to).MAC(), watts)
 		s.tried(now, wire.Node(to).MAC(), size, driver.Attempts{Tries: 2, Rate: 11e6})
-		s.History.use(now, int32(to-1), protocols.Frame{Bytes: make([]byte, size), Packets: make([]wire.PacketID, 2)}, 3)
+		s.History.use(now, int32(to-1), &protocols.Frame{Bytes: make([]byte, size), Packets: make([]wire.PacketID, 2)}, 3)
 
 		q, bits := qualities[to], float64(8*size)
 		qualities[to] = Quality{to, q.Sent + 1, q.Tries + 2, q.Bits + bits, q.Seconds + bits/11e6, q.Heard + 1, q.DBm + power.DBm(watts), 0}

@@ -68,8 +68,8 @@ func Run(ctx context.Context, open func(channel.Config) (channel.Channel, error)
 	}
 
 	var outcome job.Outcome
-	const showEvery = 256 // turns
-	for turn := 0; outcome.Reached < r.end && err == nil && ctx.Err() == nil; turn++ {
+	const showEvery, checkEvery = 256, 16 // turns
+	for turn := uint(0); outcome.Reached < r.end && err == nil && (turn%checkEvery != 0 || ctx.Err() == nil); turn++ {
 		if turn%showEvery == 0 {
 			j.Progress(outcome.Reached)
 		}
@@ -131,7 +131,9 @@ func (r *run) takeTurns(reached *time.Duration) error {
 			radio.node.Done(protocols.Sent, driver.Attempts{Tries: report.Tries, Rate: report.Rate})
 		}
 	}
-	r.runTimers(now + channel.Latency)
+	if r.agenda.Next() <= now+channel.Latency {
+		r.runTimers(now + channel.Latency)
+	}
 	return nil
 }
 
