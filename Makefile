@@ -17,7 +17,7 @@ TEST_PACKAGES      := $(TAPBRIDGE_PACKAGES) git tshark chromium iputils-ping ipe
 LINT_PACKAGES      := $(RUN_PACKAGES) clang-format shellcheck lua-check $(if $(shell command -v npm),,npm)
 LINTER             := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: packages build run tapbridge test lint bench fidelity reproduce install dist clean
+.PHONY: packages build run tapbridge test lint bench profile fidelity reproduce install dist clean
 
 build:
 	$(BUILD) -o bin/meshemu ./cmd/meshemu
@@ -58,8 +58,8 @@ lint: bin/golangci-lint
 	shellcheck .ci/run scripts/*.sh emulator/examples/*.sh cmd/meshemu/testdata/*.sh
 	luacheck --quiet protocols
 	cd experiments/internal/report/web && npm ci --silent && npm run --silent lint
-	GOOS=darwin GOARCH=arm64 $(BUILD) -gcflags 'all=$(QUICKLY)' -o /dev/null ./cmd/meshemu
-	GOOS=linux GOARCH=arm64 $(BUILD) -gcflags 'all=$(QUICKLY)' -o /dev/null ./cmd/meshemu
+	GOOS=darwin GOARCH=arm64 $(BUILD) -pgo off -gcflags 'all=$(QUICKLY)' -o /dev/null ./cmd/meshemu
+	GOOS=linux GOARCH=arm64 $(BUILD) -pgo off -gcflags 'all=$(QUICKLY)' -o /dev/null ./cmd/meshemu
 
 bin/golangci-lint:
 	GOBIN=$(CURDIR)/bin $(AS_BUILT) $(GO) install -gcflags 'github.com/...=$(QUICKLY)' -ldflags '-s -w' $(LINTER)
@@ -68,6 +68,10 @@ bin/golangci-lint:
 bench: build
 	@scripts/need.sh $(RUN_PACKAGES) ns2
 	$(GO) run ./emulator/internal/bench speed $(ARGS)
+
+# Go optimises the program by this profile. An outdated one costs only speed.
+profile:
+	$(AS_BUILT) $(GO) test -run - -bench Mix -benchtime 1x -o bin/profiled -cpuprofile cmd/meshemu/default.pgo ./emulator/internal/bench
 
 fidelity: build
 	@scripts/need.sh $(RUN_PACKAGES)
