@@ -39,8 +39,11 @@ func microsecondsAFrame(s sample) float64 {
 	return s.result.Timing.WallS * 1e6 / float64(t.Data+t.Control)
 }
 
-// patience is how long a program may have taken in a contest for it to be run once more.
-const patience = 10 * time.Second
+// patience is how long a program may have taken in a contest for it to be run once more. One that is timed
+// runs at least fewestTimed times, since a machine can be slow for as long as a whole run.
+const patience, fewestTimed = 10 * time.Second, 3
+
+func (c contest) isTimed() bool { return c.unit == "s" || c.unit == "µs" }
 
 // speed prints a table in Markdown, and afterwards names the targets that were missed.
 func speed(filter *regexp.Regexp, runs int) error {
@@ -57,7 +60,7 @@ func speed(filter *regexp.Regexp, runs int) error {
 		} else if err != nil {
 			return err
 		}
-		ours, other := c.median(samples[0]), c.median(samples[1])
+		ours, other := c.typical(samples[0]), c.typical(samples[1])
 		ratio := c.figure(ours) / c.figure(other)
 		fmt.Printf("| %s | %.3g / %.3g %s | %s | %s / %s | %d / %d |\n", c.name, c.figure(ours), c.figure(other), c.unit,
 			fraction(ratio), share(ours.delivery), share(other.delivery), len(samples[0]), len(samples[1]))
@@ -73,7 +76,7 @@ func (c contest) run(runs int) (samples [2][]sample, err error) {
 	var spent [2]time.Duration
 	for range max(runs, 1) {
 		for side, run := range []func() (sample, error){c.ours, c.other} {
-			if spent[side] > patience {
+			if spent[side] > patience && (!c.isTimed() || len(samples[side]) >= fewestTimed) {
 				continue
 			}
 			began := time.Now()
@@ -87,8 +90,12 @@ func (c contest) run(runs int) (samples [2][]sample, err error) {
 	return samples, nil
 }
 
-func (c contest) median(samples []sample) sample {
+// typical returns the median, but the least of times, which noise only adds to.
+func (c contest) typical(samples []sample) sample {
 	slices.SortFunc(samples, func(a, b sample) int { return cmp.Compare(c.figure(a), c.figure(b)) })
+	if c.isTimed() {
+		return samples[0]
+	}
 	return samples[len(samples)/2]
 }
 
